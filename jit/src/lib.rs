@@ -1,0 +1,1 @@
+//! Internal to strc, with no stable API: machine code through Cranelift.

@@ -1,0 +1,46 @@
+//! What an engine is given and what it gives back.
+
+/// An argument or a result, in the layout that its [`Form`](super::Form) names.
+///
+/// Data is *flat*: written in prefix order, an `Int` as itself and a constructor as its index followed by its fields.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Packed {
+    /// One byte, 0 or 1, for each bit; the outermost bit comes first.
+    Word(Vec<u8>),
+    Nat(u64),
+    /// `Bytes`, or a result of type `List Byte`. An item of a result is cut to its low eight bits.
+    Bytes(Vec<u8>),
+    /// The flat items of a `Seq`, one after another.
+    Sequence {
+        length: usize,
+        items: Vec<i64>,
+    },
+    /// One flat value.
+    Data(Vec<i64>),
+}
+
+/// Where an engine must stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Limits {
+    /// The most steps to take: the lesser of the bound and the user's limit.
+    pub steps: u64,
+    /// The most nodes of a data result to write out.
+    pub nodes: u64,
+    /// The most bytes to hold in the heap, the stack and the result together.
+    pub memory: usize,
+}
+
+/// A finished run.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Outcome {
+    pub result: Packed,
+    pub steps: u64,
+}
+
+/// Which of its [`Limits`] a run would have passed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Stop {
+    Steps,
+    Nodes,
+    Memory,
+}

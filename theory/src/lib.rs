@@ -1,0 +1,1 @@
+//! Internal to strc, with no stable API: the theorems about STR, as programs.
