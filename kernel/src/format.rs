@@ -1,0 +1,124 @@
+//! Certificates as JSON.
+
+use num_bigint::BigUint;
+use serde::{Deserialize, Serialize};
+
+use crate::error::require;
+use crate::{Certificate, Declaration, Entry, Error, Fault, Lemma, Limit, Node, Polynomial, Types};
+
+/// The layout of the file.
+pub const FORMAT_VERSION: u32 = 1;
+/// What counts as a step, and the table in `cost.rs`.
+pub const COST_MODEL: u32 = 1;
+
+#[derive(Deserialize)]
+struct Versions {
+    strc_certificate: u32,
+    cost_model: u32,
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct File {
+    strc_certificate: u32,
+    cost_model: u32,
+    entry: Entry,
+    /// Each is a list of terms: a coefficient in decimal, and the exponents.
+    grades: Vec<Vec<(String, Vec<u32>)>>,
+    declarations: Vec<Declaration>,
+    types: Vec<Node>,
+    lemmas: Vec<Lemma>,
+}
+
+impl Certificate {
+    pub fn to_json(&self) -> String {
+        let terms = |grade: &Polynomial| {
+            grade.terms().iter().map(|(factor, powers)| (factor.to_string(), powers.to_vec())).collect()
+        };
+        let file = File {
+            strc_certificate: FORMAT_VERSION,
+            cost_model: COST_MODEL,
+            entry: self.entry.clone(),
+            grades: self.types.grades.iter().map(terms).collect(),
+            declarations: self.types.declarations.iter().cloned().collect(),
+            types: self.types.nodes.keys().cloned().collect(),
+            lemmas: self.lemmas.clone(),
+        };
+        // Only a map with keys that are not strings can fail to serialise, and there is none.
+        serde_json::to_string(&file).unwrap_or_default() + "\n"
+    }
+
+    /// Reads a certificate. Its types are well formed after this; its rules are still to be verified.
+    pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
+        Limit::CERTIFICATE_BYTES.admit(bytes.len() as u64)?;
+        let unreadable =
+            |error: serde_json::Error| malformed(format!("not a certificate: {}", error.to_string().escape_debug()));
+        let Versions { strc_certificate: format, cost_model } = serde_json::from_slice(bytes).map_err(unreadable)?;
+        require(
+            (format, cost_model) == (FORMAT_VERSION, COST_MODEL),
+            malformed(format!(
+                "it has format {format} and cost model {cost_model}; this strc reads {FORMAT_VERSION} and {COST_MODEL}"
+            )),
+        )?;
+        let file: File = serde_json::from_slice(bytes).map_err(unreadable)?;
+        let types = read_tables(file.grades, file.declarations, file.types)?;
+        Ok(Self { types, lemmas: file.lemmas, entry: file.entry })
+    }
+}
+
+/// Each entry must land at the index that it has in the file, so none may repeat or point ahead.
+fn read_tables(
+    grades: Vec<Vec<(String, Vec<u32>)>>,
+    declarations: Vec<Declaration>,
+    nodes: Vec<Node>,
+) -> Result<Types, Fault> {
+    let in_place = |index: usize, found: u32, what: &str| match index == found as usize {
+        true => Ok(()),
+        false => Err(malformed(format!("{what} {index} repeats another, or stands where a fixed one belongs"))),
+    };
+    let mut types = Types::default();
+    for (index, terms) in grades.into_iter().enumerate() {
+        in_place(index, types.add_grade(read_polynomial(terms)?)?.0, "grade")?;
+    }
+    let mut declarations = declarations.into_iter().enumerate().peekable();
+    for (index, node) in nodes.into_iter().enumerate() {
+        // A declaration comes after the types of its fields and before the first type that names it.
+        let needed =
+            |(position, _): &(usize, Declaration)| matches!(&node, Node::Data(id, _) if *position <= id.0 as usize);
+        while let Some((position, declaration)) = declarations.next_if(needed) {
+            in_place(position, types.declare(declaration)?.0, "declaration")?;
+        }
+        in_place(index, types.add(node)?.0, "type")?;
+    }
+    declarations
+        .try_for_each(|(position, declaration)| in_place(position, types.declare(declaration)?.0, "declaration"))?;
+    Ok(types)
+}
+
+fn read_polynomial(terms: Vec<(String, Vec<u32>)>) -> Result<Polynomial, Fault> {
+    terms.into_iter().try_fold(Polynomial::default(), |sum, (digits, exponents)| {
+        Limit::BITS.admit(digits.len() as u64 * 3)?;
+        let coefficient = digits.parse::<BigUint>().ok().filter(|value| value.to_string() == digits);
+        Ok(sum.plus(&Polynomial::monomial(
+            coefficient.ok_or_else(|| malformed("a coefficient is not in decimal"))?,
+            exponents,
+        )))
+    })
+}
+
+fn malformed(reason: impl Into<String>) -> Fault {
+    Fault::Malformed(reason.into())
+}
+
+/// An `Int` is written as a string, since many JSON readers round a number past 2^53.
+pub(crate) mod decimal {
+    use serde::{Deserialize, Deserializer, Serializer, de};
+
+    pub fn serialize<S: Serializer>(value: &i64, serializer: S) -> Result<S::Ok, S::Error> {
+        serializer.collect_str(value)
+    }
+
+    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<i64, D::Error> {
+        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
+    }
+}
