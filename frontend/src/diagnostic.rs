@@ -1,0 +1,203 @@
+//! Errors as data, and how they are shown.
+
+use std::fmt;
+use std::ops::Range;
+
+use codespan_reporting::diagnostic::{self as report, LabelStyle};
+use codespan_reporting::files::{self, Files, SimpleFile};
+use codespan_reporting::term::{self, termcolor::Buffer};
+
+use crate::{Source, Span};
+
+/// A longer line is cut down to the neighbourhood of the error.
+const LONGEST_LINE: usize = 240;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Kind {
+    /// The program is wrong.
+    Program,
+    /// The program passes one of the compiler's limits.
+    Limit,
+    /// The program has no definition of the name that was asked for.
+    NoEntry,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Diagnostic {
+    pub(crate) kind: Kind,
+    message: String,
+    /// The first is the place of the error.
+    labels: Vec<(Span, String)>,
+    notes: Vec<String>,
+}
+
+pub(crate) type Fallible<T> = Result<T, Box<Diagnostic>>;
+
+impl Diagnostic {
+    pub fn new(message: impl Into<String>) -> Self {
+        Self { kind: Kind::Program, message: message.into(), labels: Vec::new(), notes: Vec::new() }
+    }
+
+    #[must_use]
+    pub fn of_kind(self, kind: Kind) -> Self {
+        Self { kind, ..self }
+    }
+
+    #[must_use]
+    pub fn label(mut self, span: Span, text: impl Into<String>) -> Self {
+        if self.labels.iter().all(|(other, _)| *other != span) {
+            self.labels.push((span, text.into()));
+        }
+        self
+    }
+
+    #[must_use]
+    pub fn note(mut self, text: impl Into<String>) -> Self {
+        self.notes.push(text.into());
+        self
+    }
+
+    #[must_use]
+    pub fn hint(self, text: impl fmt::Display) -> Self {
+        self.note(format!("hint: {text}"))
+    }
+
+    /// Gives it a place if it has none.
+    pub(crate) fn or_at(self, span: Span, text: &str) -> Self {
+        if self.labels.is_empty() { self.label(span, text) } else { self }
+    }
+}
+
+/// A diagnostic with the sources that it points into.
+#[derive(Clone, Debug)]
+pub struct Rejection {
+    sources: Vec<Source>,
+    diagnostic: Box<Diagnostic>,
+}
+
+impl Rejection {
+    pub fn new(source: &Source, diagnostic: Diagnostic) -> Self {
+        Self::among(vec![source.clone()], diagnostic)
+    }
+
+    pub(crate) fn among(sources: Vec<Source>, diagnostic: Diagnostic) -> Self {
+        Self { sources, diagnostic: Box::new(diagnostic) }
+    }
+
+    pub fn kind(&self) -> Kind {
+        self.diagnostic.kind
+    }
+
+    /// The first line of the report.
+    pub fn message(&self) -> String {
+        harmless(&self.diagnostic.message)
+    }
+
+    /// The report, with the source underlined.
+    pub fn render(&self, colour: bool) -> String {
+        let (excerpts, labels) = self.excerpts();
+        let notes = self.diagnostic.notes.iter().map(|note| harmless(note)).collect();
+        let report = report::Diagnostic::error().with_message(self.message()).with_labels(labels).with_notes(notes);
+        let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
+        match term::emit_to_write_style(&mut buffer, &term::Config::default(), &excerpts, &report) {
+            Ok(()) => String::from_utf8_lossy(buffer.as_slice()).trim_end().to_owned() + "\n",
+            Err(_) => format!("error: {}\n", self.message()),
+        }
+    }
+
+    fn excerpts(&self) -> (Excerpts, Vec<report::Label<usize>>) {
+        let mut excerpts: Vec<_> = self.sources.iter().map(|source| Excerpt::new(source, "", 0, 0)).collect();
+        let mut labels = Vec::new();
+        for (span, text) in &self.diagnostic.labels {
+            let Some(source) = self.sources.get(span.file as usize) else { continue };
+            let whole = &source.text;
+            let start = whole.floor_char_boundary(span.start as usize);
+            let line = line_around(whole, start);
+            let end = whole.floor_char_boundary(span.end as usize).clamp(start, line.end);
+            let (file, range) = if line.len() <= LONGEST_LINE {
+                excerpts[span.file as usize] = Excerpt::new(source, whole, 0, 0);
+                (span.file as usize, start..end)
+            } else {
+                let from = whole.floor_char_boundary(start.saturating_sub(LONGEST_LINE / 6)).max(line.start);
+                let to = whole.floor_char_boundary(start + LONGEST_LINE / 4).min(line.end);
+                let (lines, columns) = (whole[..from].matches('\n').count(), whole[line.start..from].chars().count());
+                excerpts.push(Excerpt::new(source, &whole[from..to], lines, columns));
+                (excerpts.len() - 1, start - from..end.min(to) - from)
+            };
+            let style = if labels.is_empty() { LabelStyle::Primary } else { LabelStyle::Secondary };
+            labels.push(report::Label::new(style, file, range).with_message(harmless(text)));
+        }
+        (Excerpts(excerpts), labels)
+    }
+}
+
+impl fmt::Display for Rejection {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(self.render(false).trim_end())
+    }
+}
+
+impl std::error::Error for Rejection {}
+
+fn line_around(text: &str, offset: usize) -> Range<usize> {
+    let start = text[..offset].rfind('\n').map_or(0, |newline| newline + 1);
+    start..text[offset..].find('\n').map_or(text.len(), |newline| offset + newline)
+}
+
+/// Replaces what a terminal would obey by a mark of the same length, so that spans still hold.
+pub(crate) fn harmless(text: &str) -> String {
+    let replace = |character: char| match character {
+        '\n' | '\t' => character,
+        '\r' => ' ',
+        '\u{80}'..='\u{9f}' | '\u{61c}' => '¿',
+        '\u{200e}' | '\u{200f}' | '\u{2028}'..='\u{202e}' | '\u{2066}'..='\u{2069}' => char::REPLACEMENT_CHARACTER,
+        _ if character.is_control() => '?',
+        _ => character,
+    };
+    text.chars().map(replace).collect()
+}
+
+/// A source, or a piece of one that remembers where it began.
+struct Excerpt {
+    file: SimpleFile<String, String>,
+    lines_before: usize,
+    columns_before: usize,
+}
+
+impl Excerpt {
+    fn new(source: &Source, text: &str, lines_before: usize, columns_before: usize) -> Self {
+        Self { file: SimpleFile::new(harmless(&source.name), harmless(text)), lines_before, columns_before }
+    }
+}
+
+struct Excerpts(Vec<Excerpt>);
+
+impl<'a> Files<'a> for Excerpts {
+    type FileId = usize;
+    type Name = &'a str;
+    type Source = &'a str;
+
+    fn name(&'a self, id: usize) -> Result<&'a str, files::Error> {
+        Ok(self.0[id].file.name())
+    }
+
+    fn source(&'a self, id: usize) -> Result<&'a str, files::Error> {
+        Ok(self.0[id].file.source())
+    }
+
+    fn line_index(&'a self, id: usize, offset: usize) -> Result<usize, files::Error> {
+        self.0[id].file.line_index((), offset)
+    }
+
+    fn line_range(&'a self, id: usize, line: usize) -> Result<Range<usize>, files::Error> {
+        self.0[id].file.line_range((), line)
+    }
+
+    fn line_number(&'a self, id: usize, line: usize) -> Result<usize, files::Error> {
+        Ok(self.0[id].lines_before + line + 1)
+    }
+
+    fn column_number(&'a self, id: usize, line: usize, offset: usize) -> Result<usize, files::Error> {
+        Ok(self.0[id].columns_before + self.0[id].file.column_number((), line, offset)?)
+    }
+}

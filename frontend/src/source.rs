@@ -1,0 +1,33 @@
+//! Source texts, and places in them.
+
+/// A file whose text is decoded already.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Source {
+    pub name: String,
+    pub text: String,
+}
+
+/// A range of bytes in one of the sources of a program.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Span {
+    pub(crate) file: u32,
+    pub(crate) start: u32,
+    pub(crate) end: u32,
+}
+
+impl Span {
+    /// A range in the only source, for a [`Rejection::new`](crate::Rejection::new).
+    pub fn new(range: std::ops::Range<usize>) -> Self {
+        let clamp = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
+        Self { file: 0, start: clamp(range.start), end: clamp(range.end) }
+    }
+
+    pub(crate) fn to(self, last: Self) -> Self {
+        Self { end: last.end, ..self }
+    }
+
+    pub(crate) fn text(self, sources: &[Source]) -> &str {
+        let text = sources.get(self.file as usize).map_or("", |source| &source.text);
+        text.get(self.start as usize..self.end as usize).unwrap_or("")
+    }
+}
