@@ -1,0 +1,89 @@
+//! Why a run gives no result.
+
+use std::{fmt, io};
+
+use num_bigint::BigUint;
+
+use super::flags::show_memory;
+use super::text::{counted, grouped};
+
+#[derive(Debug)]
+pub enum Failure {
+    /// A flag or an argument is wrong.
+    Input(String),
+    Output(io::Error),
+    Budget {
+        bound: BigUint,
+        budget: BigUint,
+    },
+    Steps {
+        bound: BigUint,
+        limit: u64,
+    },
+    Nodes {
+        limit: u64,
+    },
+    Memory {
+        limit: usize,
+    },
+    /// The run took more steps than were certified, which is a bug in the compiler.
+    BoundPassed {
+        bound: BigUint,
+    },
+}
+
+impl Failure {
+    /// Whether the reader of our output has gone, which is no fault.
+    pub fn is_closed_pipe(&self) -> bool {
+        matches!(self, Self::Output(error) if error.kind() == io::ErrorKind::BrokenPipe)
+    }
+
+    pub fn exit_code(&self) -> u8 {
+        match self {
+            _ if self.is_closed_pipe() => 0,
+            Self::Input(_) | Self::Output(_) => 2,
+            Self::Budget { .. } | Self::Steps { .. } | Self::Nodes { .. } | Self::Memory { .. } => 3,
+            Self::BoundPassed { .. } => 4,
+        }
+    }
+}
+
+impl fmt::Display for Failure {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        match self {
+            Self::Input(message) => out.write_str(message),
+            Self::Output(error) => write!(out, "cannot write the output: {error}"),
+            Self::Budget { bound, budget } => write!(
+                out,
+                "not run: the bound for this input is {}, and --budget allows {}",
+                counted(bound, "step"),
+                grouped(budget)
+            ),
+            Self::Steps { bound, limit } => write!(
+                out,
+                "stopped: the run needs more than the {} that --max-steps allows (its bound is {})",
+                counted(limit, "step"),
+                grouped(bound)
+            ),
+            Self::Nodes { limit } => {
+                write!(out, "stopped: the result has more than the {} that --max-steps allows", counted(limit, "node"))
+            }
+            Self::Memory { limit } => {
+                write!(out, "stopped: the run needs more than the {} that --max-memory allows", show_memory(*limit))
+            }
+            Self::BoundPassed { bound } => write!(
+                out,
+                "the run passed its certified bound of {}; this is a bug in strc, so please report the program and its input",
+                counted(bound, "step")
+            ),
+        }
+    }
+}
+
+impl std::error::Error for Failure {}
+
+impl From<io::Error> for Failure {
+    fn from(error: io::Error) -> Self {
+        Self::Output(error)
+    }
+}

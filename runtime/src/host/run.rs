@@ -1,0 +1,69 @@
+//! Holds an engine to the bound, and to what the user allows.
+
+use std::time::{Duration, Instant};
+
+use num_bigint::BigUint;
+
+use super::{Failure, Limits, Outcome, Packed, Signature, Stop, system};
+
+/// The user's limits on a run.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Allowance {
+    /// The greatest bound at which a run may start.
+    pub budget: Option<BigUint>,
+    pub steps: Option<u64>,
+    /// In bytes. The default is half the machine's.
+    pub memory: Option<usize>,
+}
+
+/// A run that has ended within its limits.
+#[derive(Clone, Debug)]
+pub struct Report {
+    pub result: Packed,
+    pub steps: u64,
+    pub bound: BigUint,
+    pub sizes: Vec<u64>,
+    pub elapsed: Duration,
+}
+
+impl Packed {
+    /// What an argument counts for in the bound.
+    pub fn size(&self) -> u64 {
+        match self {
+            Self::Word(symbols) | Self::Bytes(symbols) => symbols.len() as u64,
+            Self::Nat(value) => *value,
+            Self::Sequence { length, .. } => *length as u64,
+            Self::Data(_) => 0,
+        }
+    }
+}
+
+/// Runs `execute` on arguments that have the forms which `signature` names.
+pub fn run(
+    signature: &Signature,
+    arguments: &[Packed],
+    allowance: &Allowance,
+    execute: impl FnOnce(&[Packed], Limits) -> Result<Outcome, Stop>,
+) -> Result<Report, Failure> {
+    let sizes: Vec<_> = arguments.iter().map(Packed::size).collect();
+    let bound = signature.bound_at(&sizes);
+    if let Some(budget) = allowance.budget.as_ref().filter(|budget| bound > **budget) {
+        return Err(Failure::Budget { bound, budget: budget.clone() });
+    }
+    // Engines count in a signed word. A run that it cannot hold would take centuries.
+    let allowed = allowance.steps.unwrap_or(u64::MAX).min(i64::MAX as u64);
+    let certified = u64::try_from(&bound).unwrap_or(u64::MAX);
+    let memory = allowance.memory.unwrap_or_else(system::default_memory);
+    let limits = Limits { steps: certified.min(allowed), nodes: allowed, memory };
+
+    let start = Instant::now();
+    match execute(arguments, limits) {
+        Ok(Outcome { result, steps }) if steps <= limits.steps => {
+            Ok(Report { result, steps, bound, sizes, elapsed: start.elapsed() })
+        }
+        Ok(_) | Err(Stop::Steps) if certified <= allowed => Err(Failure::BoundPassed { bound }),
+        Ok(_) | Err(Stop::Steps) => Err(Failure::Steps { bound, limit: allowed }),
+        Err(Stop::Nodes) => Err(Failure::Nodes { limit: allowed }),
+        Err(Stop::Memory) => Err(Failure::Memory { limit: memory }),
+    }
+}
