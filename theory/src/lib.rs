@@ -1,1 +1,5 @@
-//! Internal to strc, with no stable API: the theorems about STR, as programs.
+//! The theorems about STR, as programs. Internal to strc, with no stable API.
+
+#![forbid(unsafe_code)]
+
+pub mod notation;
