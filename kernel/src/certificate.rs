@@ -77,6 +77,8 @@ impl Certificate {
         let mut code = None;
         if let Some((interface, added)) = interface::read(types, judgement.ty, entry)? {
             let bound = cost::steps(types, lemmas, &eraser.accepted)?.plus(&added).within_limits()?;
+            // A host works out its value before each run, which must be quick too.
+            types.spend(bound.bulk() * (bound.degree() / 32).pow(2))?;
             require(bound.inputs() <= interface.parameters.len(), Fault::Dangling("argument for a size in the bound"))?;
             let main = eraser.program(types)?;
             code = Some(Code { terms: eraser.terms, main, interface, bound });

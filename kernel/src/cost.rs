@@ -12,6 +12,9 @@ use crate::derivation::{exactly, fold};
 use crate::error::require;
 use crate::{Arm, DataRule, Error, Fault, Grade, Lemma, Node, Polynomial, Rule, Types, Variable};
 
+/// The effort of making a term of a polynomial. It is high so that the limit on effort bounds memory too.
+const NEW_TERM: u64 = 16;
+
 #[derive(Clone, Default)]
 struct Cost {
     steps: Polynomial,
@@ -43,7 +46,7 @@ pub(crate) fn steps(types: &mut Types, lemmas: &[Lemma], accepted: &[Vec<Accepte
             Rule::Data(DataRule::Constructor(..)) => step(Cost::default()),
             Rule::Data(DataRule::Match(arms, _)) => case_analysis(types, arms, premises)?,
         };
-        types.spend(cost.steps.bulk())?;
+        types.spend(cost.steps.bulk() * if matches!(rule, Rule::Lemma(_)) { NEW_TERM } else { 1 })?;
         cost.steps = cost.steps.within_limits()?;
         Ok(cost)
     })?;
@@ -74,7 +77,7 @@ fn abstraction(mut body: Cost, variable: Variable, grade: &Polynomial) -> Result
 fn application(types: &mut Types, function: Cost, grade: Grade, mut argument: Cost) -> Result<Cost, Fault> {
     if grade != Grade::ONE {
         for polynomial in argument.uses.values_mut().chain([&mut argument.steps]) {
-            types.spend(types.grade(grade).bulk().saturating_mul(polynomial.bulk()))?;
+            types.spend(types.grade(grade).bulk().saturating_mul(NEW_TERM * polynomial.bulk() + 1))?;
             *polynomial = types.grade(grade).times(polynomial)?;
         }
     }

@@ -107,17 +107,15 @@ impl Types {
         }
         require_printable(&declaration.name)?;
         declaration.constructors.iter().try_for_each(|constructor| require_printable(&constructor.name))?;
-        let arity = declaration.parameters as usize;
-        for field in declaration.fields() {
-            require(self.holds(field), Fault::Dangling("type"))?;
-            require(self.is_linear(field), Fault::NotLinear)?;
-            let facts = self.facts(field);
-            require(facts.loose <= declaration.parameters && facts.greatest_free.is_none(), Fault::IllScoped)?;
-            require(facts.itself.is_none_or(|arities| arities == (arity, arity)), Fault::WrongArity)?;
-        }
+        let (arity, fields) = (declaration.parameters as usize, declaration.fields().collect::<Vec<_>>());
+        require(fields.iter().all(|field| self.holds(*field)), Fault::Dangling("type"))?;
+        require(fields.iter().all(|field| self.is_linear(*field)), Fault::NotLinear)?;
+        let facts = self.gather_facts(&Node::Integer, &fields);
+        require(facts.loose <= declaration.parameters && facts.greatest_free.is_none(), Fault::IllScoped)?;
+        require(facts.itself.is_none_or(|arities| arities == (arity, arity)), Fault::WrongArity)?;
         require(self.suits_its_notation(&declaration), Fault::Malformed("a declaration has the wrong shape".into()))?;
         let id = DeclarationId(self.declarations.len() as u32);
-        self.first_alike.push(*self.layouts.entry(declaration.clone().layout()).or_insert(id));
+        self.summaries.push((*self.layouts.entry(declaration.clone().layout()).or_insert(id), facts));
         self.declarations.insert(declaration);
         Ok(id)
     }
@@ -142,7 +140,7 @@ impl Types {
     /// The first declaration with the same names and arities, and `Int` in the same fields. Declarations that differ
     /// only in strata and grades share it, and one term may work on all of them.
     pub fn layout(&self, id: DeclarationId) -> DeclarationId {
-        self.first_alike[id.0 as usize]
+        self.summaries[id.0 as usize].0
     }
 
     /// The types of the fields of a constructor of `data`.
@@ -167,7 +165,7 @@ impl Types {
             return Ok(known);
         }
         let &Node::Data(id, _) = self.node(ty) else { return Ok((ty == Type::INTEGER).then_some(1)) };
-        if depth >= SCALAR_NODES || self.declaration(id).fields().any(|field| self.facts(field).itself.is_some()) {
+        if depth >= SCALAR_NODES || self.summaries[id.0 as usize].1.itself.is_some() {
             return Ok(None);
         }
         let mut most = 1;

@@ -51,8 +51,8 @@ impl Certificate {
     /// Reads a certificate. Its types are well formed after this; its rules are still to be verified.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
         Limit::CERTIFICATE_BYTES.admit(bytes.len() as u64)?;
-        let unreadable =
-            |error: serde_json::Error| malformed(format!("not a certificate: {}", error.to_string().escape_debug()));
+        let quoted = |error: serde_json::Error| format!("{:.300}", error.to_string()).escape_debug().to_string();
+        let unreadable = |error| malformed(format!("not a certificate: {}", quoted(error)));
         let Versions { strc_certificate: format, cost_model } = serde_json::from_slice(bytes).map_err(unreadable)?;
         require(
             (format, cost_model) == (FORMAT_VERSION, COST_MODEL),
@@ -78,6 +78,7 @@ fn read_tables(
     };
     let mut types = Types::default();
     for (index, terms) in grades.into_iter().enumerate() {
+        types.spend(terms.iter().map(|(digits, _)| 64 + digits.len() as u64).sum())?;
         in_place(index, types.add_grade(read_polynomial(terms)?)?.0, "grade")?;
     }
     let mut declarations = declarations.into_iter().enumerate().peekable();
@@ -98,11 +99,9 @@ fn read_tables(
 fn read_polynomial(terms: Vec<(String, Vec<u32>)>) -> Result<Polynomial, Fault> {
     terms.into_iter().try_fold(Polynomial::default(), |sum, (digits, exponents)| {
         Limit::BITS.admit(digits.len() as u64 * 3)?;
-        let coefficient = digits.parse::<BigUint>().ok().filter(|value| value.to_string() == digits);
-        Ok(sum.plus(&Polynomial::monomial(
-            coefficient.ok_or_else(|| malformed("a coefficient is not in decimal"))?,
-            exponents,
-        )))
+        let coefficient = digits.parse::<BigUint>().ok().filter(|_| digits.bytes().all(|digit| digit.is_ascii_digit()));
+        let coefficient = coefficient.ok_or_else(|| malformed("a coefficient is not in decimal"))?;
+        Ok(sum.plus(&Polynomial::monomial(coefficient, exponents)))
     })
 }
 

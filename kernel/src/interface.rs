@@ -91,9 +91,9 @@ fn argument(types: &mut Types, parameter: Type) -> Result<Option<(Form, Vec<Grad
     let (mut pending, mut seen) = (vec![parameter], BTreeSet::new());
     let (mut common, mut grades) = (None, Vec::new());
     while let Some(ty) = pending.pop() {
-        types.spend(1)?;
         if let Node::Set(members) = types.node(ty) {
             pending.extend(members.iter().filter(|member| seen.insert(**member)));
+            types.spend(members.len() as u64)?;
             continue;
         }
         match if types.is_scalar(ty)? { Some((Form::Data(ty), Vec::new())) } else { church(types, ty)? } {

@@ -53,7 +53,8 @@ pub(crate) fn measure(types: &mut Types, lemmas: &[Lemma], rank: usize) -> Resul
         let bits = size.bits().max(weight.bits());
         Limit::DEGREE.admit(degree.into())?;
         Limit::BITS.admit(bits)?;
-        types.spend(bits / 512)?;
+        // Citations can pile up on the stack, so they pay for their memory.
+        types.spend(bits / if matches!(rule, Rule::Lemma(_)) { 32 } else { 512 })?;
         Ok(Measures { size, degree, rank, weight })
     })
 }

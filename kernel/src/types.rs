@@ -72,8 +72,8 @@ pub struct Types {
     pub(crate) nodes: IndexMap<Node, Facts>,
     pub(crate) grades: IndexSet<Polynomial>,
     pub(crate) declarations: IndexSet<Declaration>,
-    /// For each declaration, the first with the same layout.
-    pub(crate) first_alike: Vec<DeclarationId>,
+    /// For each declaration, the first with the same layout, and the facts of all its fields together.
+    pub(crate) summaries: Vec<(DeclarationId, Facts)>,
     pub(crate) layouts: HashMap<Declaration, DeclarationId>,
     pub(crate) scalar_nodes: HashMap<Type, Option<u32>>,
     pub(crate) effort: u64,
@@ -95,7 +95,7 @@ impl Default for Types {
             nodes: IndexMap::from([integer, boolean]),
             grades: IndexSet::from([Polynomial::one()]),
             declarations: IndexSet::from([Declaration::boolean()]),
-            first_alike: vec![DeclarationId::BOOL],
+            summaries: vec![(DeclarationId::BOOL, Facts::default())],
             layouts: HashMap::new(),
             scalar_nodes: HashMap::new(),
             effort: 0,
@@ -147,7 +147,7 @@ impl Types {
         }
     }
 
-    fn gather_facts(&self, node: &Node, children: &[Type]) -> Facts {
+    pub(crate) fn gather_facts(&self, node: &Node, children: &[Type]) -> Facts {
         let mut own = Facts::default();
         match node {
             Node::Free(variable) => own.greatest_free = Some(*variable),
@@ -155,10 +155,7 @@ impl Types {
             Node::Arrow(..) | Node::Forall(_) => own.function = true,
             Node::Set(_) => {}
             Node::Integer => own.data = true,
-            Node::Data(id, _) => {
-                own.data = true;
-                own.function = self.declaration(*id).fields().any(|field| self.facts(field).function);
-            }
+            Node::Data(id, _) => (own.data, own.function) = (true, self.summaries[id.0 as usize].1.function),
             Node::Itself(arguments) => own.itself = Some((arguments.len(), arguments.len())),
         }
         for child in children.iter().map(|child| self.facts(*child)) {

@@ -1,0 +1,12 @@
+//! Each side condition of the kernel, and the values that it works out. One binary, so that it links once.
+
+mod cost;
+mod data;
+mod format;
+mod interface;
+mod measures;
+mod polynomial;
+mod rules;
+mod script;
+mod terms;
+mod types;
