@@ -6,6 +6,7 @@ use std::ops::Range;
 use codespan_reporting::diagnostic::{self as report, LabelStyle};
 use codespan_reporting::files::{self, Files, SimpleFile};
 use codespan_reporting::term::{self, termcolor::Buffer};
+use strc_kernel::Fault;
 
 use crate::{Source, Span};
 
@@ -32,6 +33,18 @@ pub struct Diagnostic {
 }
 
 pub(crate) type Fallible<T> = Result<T, Box<Diagnostic>>;
+
+impl From<Fault> for Box<Diagnostic> {
+    fn from(fault: Fault) -> Self {
+        Box::new(match fault {
+            Fault::Limit(limit) => Diagnostic::new(limit.to_string())
+                .of_kind(Kind::Limit)
+                .hint("look for something that doubles with each definition"),
+            fault => Diagnostic::new(format!("the kernel refused the derivation that was inferred: {fault}"))
+                .hint("more annotations may help; this is a fault in strc, so please report it"),
+        })
+    }
+}
 
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
@@ -60,6 +73,14 @@ impl Diagnostic {
     #[must_use]
     pub fn hint(self, text: impl fmt::Display) -> Self {
         self.note(format!("hint: {text}"))
+    }
+
+    /// Moves the place of an error in `callee` to the use that brought it out, in place of any use further in.
+    pub(crate) fn within(mut self, span: Span, callee: &str) -> Self {
+        const ONLY_FOR_SCALARS: &str = "copies its items, so it works on scalars only, and here they are not";
+        self.labels.retain(|(_, text)| !text.ends_with(ONLY_FOR_SCALARS));
+        self.labels.insert(0, (span, format!("`{callee}` {ONLY_FOR_SCALARS}")));
+        self
     }
 
     /// Gives it a place if it has none.

@@ -1,0 +1,85 @@
+//! What the user is told when types do not fit.
+
+use super::check::Checker;
+use crate::types::{Mismatch, Node, Printer, Ty};
+use crate::{Diagnostic, Span, counted};
+
+impl Checker<'_> {
+    fn printer(&self) -> Printer<'_> {
+        Printer::new(self.program, &self.store)
+    }
+
+    pub fn mismatch(&self, mismatch: Mismatch, found_type: Ty, expected_type: Ty, span: Span) -> Box<Diagnostic> {
+        let mut printer = self.printer();
+        let (expected, found) =
+            (printer.show(self.as_written(expected_type)), printer.show(self.as_written(found_type)));
+        let error = |message: String| Diagnostic::new(message).label(span, format!("this has type `{found}`"));
+        let wanted = format!("expected `{expected}`, found `{found}`");
+        Box::new(match mismatch {
+            Mismatch::Limit(limit) => return limit,
+            Mismatch::Shape => error(wanted).hint(self.shape_hint(found_type, expected_type)),
+            Mismatch::Infinite => error("this would need a type that contains itself".into())
+                .note(format!("it is used where `{expected}` is expected"))
+                .hint("to use one variable at two types, give it a set: `\\(x : {a -o b, a}). x x`; a term that never ends has no type at all"),
+            Mismatch::Escape(variable) => error(format!("this is not polymorphic enough: it fixes `{}`, which must stand for any type", printer.show(variable)))
+                .note(format!("it is used where `{expected}` is expected"))
+                .hint("a variable is polymorphic only if an annotation says so, as in `\\(n : Nat). …`"),
+            Mismatch::Strata(own, other) if [own, other].iter().all(|depth| self.store.depth(*depth).offset > 0) => {
+                error(format!("the strata differ: {} here, but {} expected", printer.depth(own), printer.depth(other)))
+                    .note(wanted)
+                    .hint("strata must agree exactly, and a loop's state must keep its own; leave indices out, and write `->`, to have them inferred")
+            }
+            Mismatch::Strata(..) => error("a function that may copy its argument meets one that promises not to".into())
+                .note(wanted)
+                .note("a type variable stands for a linear type only, so a loop's step cannot copy its state; if it could, the work would multiply at each turn")
+                .hint("if nothing is copied, wrap the linear one in a λ, as in `\\x. f x`, or write `->` in its type"),
+        })
+    }
+
+    /// The outer quantifiers of both types have been opened by now, but the user knows them by their aliases.
+    fn as_written(&self, ty: Ty) -> Ty {
+        self.opened_from.get(&ty).copied().unwrap_or(ty)
+    }
+
+    fn shape_hint(&self, found: Ty, expected: Ty) -> &'static str {
+        let (found, expected) = (self.store.view(self.as_written(found)), self.store.view(self.as_written(expected)));
+        let is_list = |node: &Node| matches!(node, Node::Data(id, _) if *id == self.program.prelude.list);
+        match (found, expected) {
+            (Node::Integer, Node::Forall(..)) => {
+                "a number is an `Int`, and only a Church value can drive a loop; the `Nat` 2 is `\\f x. f (f x)`"
+            }
+            (Node::Forall(..), Node::Integer) => "a `Nat` becomes an `Int` by counting: `n (\\k. k + 1) 0`",
+            (Node::Forall(..), list) if is_list(list) => "a `Seq` becomes a `List` by `items Cons Nil`",
+            (list, Node::Forall(..)) if is_list(list) => {
+                "a `List` cannot drive a loop; `to_seq`, from `std.list`, makes a `Seq` of it with fuel"
+            }
+            (Node::Integer, Node::Data(id, _)) if *id == self.program.prelude.boolean => {
+                "a test is a `Bool`; compare the number, as in `k != 0`"
+            }
+            (Node::Arrow(_), Node::Integer | Node::Data(..)) => "this is a function; perhaps an argument is missing",
+            (Node::Rigid { .. }, _) | (_, Node::Rigid { .. }) => {
+                "a type variable in a signature stands for every type, so it equals only itself"
+            }
+            _ => "annotate a part, as in `(term : Type)`, to see where the two first differ",
+        }
+    }
+
+    pub fn unexpected_function(&self, expected: Ty, span: Span) -> Box<Diagnostic> {
+        Diagnostic::new(format!("expected `{}`, found a function", self.printer().show(expected)))
+            .label(span, "this takes an argument")
+            .hint("perhaps it has one parameter too many")
+            .into()
+    }
+
+    pub fn too_many_arguments(&self, head: Span, ty: Ty, taken: usize, extra: Span) -> Box<Diagnostic> {
+        let message = match taken {
+            0 => "this is not a function, but it is given an argument".into(),
+            _ => format!("this takes {}, but it is given more", counted(taken, "argument")),
+        };
+        Diagnostic::new(message)
+            .label(head, format!("this has type `{}`", self.printer().show(ty)))
+            .label(extra, "the extra argument")
+            .hint("look for a missing operator, comma or pair of parentheses; to loop, apply a `Nat`, a `Word` or a `Seq`")
+            .into()
+    }
+}

@@ -1,0 +1,13 @@
+//! Types while they are being inferred: with unknowns for types, for strata and for grades.
+
+mod annotation;
+mod show;
+mod store;
+mod template;
+mod unify;
+
+pub use annotation::{Annotations, Unbound};
+pub use show::Printer;
+pub use store::{Applied, Arrow, Depth, DepthVariable, GradeVariable, Node, Store, Stratified, Ty};
+pub use template::{Arguments, Template};
+pub use unify::{Mismatch, Unifier};
