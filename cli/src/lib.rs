@@ -3,7 +3,12 @@
 
 #[doc(hidden)]
 pub mod commands;
+mod compiler;
 mod error;
 mod files;
+mod program;
 
+pub use compiler::Compiler;
 pub use error::{Error, ErrorKind};
+pub use num_bigint::BigUint;
+pub use program::{Bound, Program};

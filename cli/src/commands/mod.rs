@@ -1,6 +1,11 @@
 //! The `strc` command. Each command is a file with its `Options` and a `run` that writes to `out`.
 
+mod certify;
+mod check;
 mod completions;
+mod source;
+mod verdict;
+mod verify;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -45,6 +50,9 @@ macro_rules! commands {
 }
 
 commands! {
+    Check => check,
+    Certify => certify,
+    Verify => verify,
     Completions => completions,
 }
 

@@ -2,6 +2,7 @@
 
 use num_bigint::BigUint;
 
+use super::text::superscript;
 use super::{Monomial, Signature};
 
 impl Signature {
@@ -27,8 +28,7 @@ impl Signature {
     /// One term of [`Self::bound_text`].
     pub fn term_text(&self, term: &Monomial) -> String {
         let powers = self.parameters.iter().zip(&term.exponents).filter(|(_, exponent)| **exponent > 0);
-        let mut factors: Vec<_> =
-            powers.map(|(parameter, exponent)| format!("|{}|{}", parameter.name, superscript(*exponent))).collect();
+        let mut factors: Vec<_> = powers.map(|(parameter, exponent)| power(&parameter.name, *exponent)).collect();
         if factors.is_empty() || term.coefficient != 1u8.into() {
             factors.insert(0, term.coefficient.to_string());
         }
@@ -36,7 +36,6 @@ impl Signature {
     }
 }
 
-fn superscript(exponent: u32) -> String {
-    let raised = |digit: u8| ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'][usize::from(digit - b'0')];
-    if exponent == 1 { String::new() } else { exponent.to_string().bytes().map(raised).collect() }
+fn power(name: &str, exponent: u32) -> String {
+    if exponent == 1 { format!("|{name}|") } else { format!("|{name}|{}", superscript(exponent)) }
 }

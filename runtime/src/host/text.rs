@@ -89,6 +89,11 @@ pub fn counted(count: impl Display, noun: &str) -> String {
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
+pub fn superscript(exponent: u32) -> String {
+    let raised = |digit: u8| ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'][usize::from(digit - b'0')];
+    exponent.to_string().bytes().map(raised).collect()
+}
+
 #[cfg(test)]
 mod tests {
     use super::*;
