@@ -136,7 +136,7 @@ impl fmt::Display for Bound<'_> {
 }
 
 /// The part of a signature that the bound needs.
-fn bound_alone(code: strc_kernel::Program) -> Signature {
+pub(crate) fn bound_alone(code: strc_kernel::Program) -> Signature {
     let parameters = code.interface.parameters.iter().map(|it| Parameter { name: it.name.clone(), form: Form::Nat });
     let terms = code.bound.terms().into_iter();
     let bound = terms.map(|(factor, powers)| Monomial { coefficient: factor.clone(), exponents: powers.to_vec() });

@@ -6,7 +6,7 @@ use crate::diagnostic::Fallible;
 use crate::elaborate::{self, Instance, Solution};
 use crate::infer::Step;
 use crate::modules::Modules;
-use crate::program::{DefinitionId, Program};
+use crate::program::DefinitionId;
 use crate::scope::{Scope, Value};
 use crate::syntax::tree::Name;
 use crate::types::{Node, Printer};
@@ -33,24 +33,26 @@ impl Compiled {
     }
 }
 
-/// A checked program, with all that inference found out.
+/// An entry point that the kernel has accepted.
 pub(crate) struct Analysis {
-    pub sources: Vec<Source>,
-    pub program: Program,
     /// One for each lemma, so the last is the entry point.
     pub instances: Vec<Instance>,
     pub verified: Verified,
 }
 
 pub fn compile(source: Source, entry: &str, load: Load) -> Result<Compiled, Rejection> {
-    with_analysis(source, entry, load, |analysis| {
-        let outside_sta =
-            analysis.instances.iter().rev().find_map(first_set).map(|error| Rejection::among(analysis.sources, error));
-        let signature = analysis.instances.last().map_or_else(String::new, |entry| {
+    with_modules(source, load, |modules, scope| {
+        let Analysis { instances, verified } = analyse(modules, &scope, entry)?;
+        let signature = instances.last().map_or_else(String::new, |entry| {
             let (derivation, depth) = (&entry.variant.definition.derivation, |depth| entry.depth(depth));
-            Printer::new(&analysis.program, &derivation.store).with_indices(&depth).show(derivation.ty)
+            Printer::new(&modules.program, &derivation.store).with_indices(&depth).show(derivation.ty)
         });
-        Compiled { verified: analysis.verified, signature, outside_sta }
+        let first = instances.iter().rev().find_map(first_set);
+        Ok(Compiled {
+            verified,
+            signature,
+            outside_sta: first.map(|error| Rejection::among(modules.sources.clone(), error)),
+        })
     })
 }
 
@@ -66,22 +68,13 @@ pub(crate) fn with_modules<T>(
     })
 }
 
-pub(crate) fn with_analysis<T>(
-    source: Source,
-    entry: &str,
-    load: Load,
-    then: impl FnOnce(Analysis) -> T,
-) -> Result<T, Rejection> {
-    with_modules(source, load, |modules, scope| {
-        let id = find_entry(&scope, entry)?;
-        let at_entry =
-            |error: Box<Diagnostic>| error.or_at(modules.program[id].span, "in this definition, or one that it uses");
-        let (certificate, instances) =
-            elaborate::certificate(&modules.program, std::mem::take(&mut modules.summaries), id).map_err(at_entry)?;
-        let verified = certificate.verify().map_err(|error| at_entry(error.fault.into()))?;
-        let (sources, program) = (std::mem::take(&mut modules.sources), std::mem::take(&mut modules.program));
-        Ok(then(Analysis { sources, program, instances, verified }))
-    })
+pub(crate) fn analyse(modules: &mut Modules, scope: &Scope, entry: &str) -> Fallible<Analysis> {
+    let id = find_entry(scope, entry)?;
+    let at_entry =
+        |error: Box<Diagnostic>| error.or_at(modules.program[id].span, "in this definition, or one that it uses");
+    let summaries = std::mem::take(&mut modules.summaries);
+    let (certificate, instances) = elaborate::certificate(&modules.program, summaries, id).map_err(at_entry)?;
+    Ok(Analysis { instances, verified: certificate.verify().map_err(|error| at_entry(error.fault.into()))? })
 }
 
 fn find_entry(scope: &Scope, entry: &str) -> Fallible<DefinitionId> {

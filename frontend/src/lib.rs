@@ -5,13 +5,13 @@
 //! is trusted, and nothing here reads a file.
 
 #![forbid(unsafe_code)]
-#![allow(dead_code)]
 
 mod compile;
 mod declarations;
 mod desugar;
 mod diagnostic;
 mod elaborate;
+pub mod explain;
 mod grades;
 mod infer;
 mod limits;

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use strc_kernel::{Notation, Operator};
 
 use crate::diagnostic::Fallible;
@@ -27,6 +27,8 @@ pub struct Modules<'a> {
     pub summaries: Summaries,
     load: Load<'a>,
     built_in: Scope,
+    /// The sources that are standard modules.
+    standard: FxHashSet<u32>,
     /// By path. A file that is still being checked has no scope yet.
     imported: FxHashMap<Vec<String>, Option<Rc<Scope>>>,
 }
@@ -39,6 +41,7 @@ impl<'a> Modules<'a> {
             summaries: Summaries::default(),
             load,
             built_in: Scope::default(),
+            standard: FxHashSet::default(),
             imported: FxHashMap::default(),
         }
     }
@@ -61,6 +64,10 @@ impl<'a> Modules<'a> {
             self.program.data[list.0 as usize].notation = Notation::List;
         }
         self.file(source)
+    }
+
+    pub fn is_standard(&self, span: Span) -> bool {
+        self.standard.contains(&span.file)
     }
 
     fn file(&mut self, source: Source) -> Fallible<Scope> {
@@ -129,13 +136,14 @@ impl<'a> Modules<'a> {
             }),
         }?;
         self.imported.insert(path.to_vec(), None);
+        self.standard.extend((path[0] == "std").then_some(self.sources.len() as u32));
         let scope = Rc::new(deep(|| self.file(source))?);
         self.imported.insert(path.to_vec(), Some(scope.clone()));
         Ok(scope)
     }
 }
 
-pub fn standard_module(name: &str) -> Option<Source> {
+fn standard_module(name: &str) -> Option<Source> {
     let (name, text) = strc_stdlib::MODULES.iter().find(|(own, _)| *own == name)?;
     Some(Source { name: format!("std/{name}.str"), text: (*text).into() })
 }

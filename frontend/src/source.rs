@@ -25,9 +25,4 @@ impl Span {
     pub(crate) fn to(self, last: Self) -> Self {
         Self { end: last.end, ..self }
     }
-
-    pub(crate) fn text(self, sources: &[Source]) -> &str {
-        let text = sources.get(self.file as usize).map_or("", |source| &source.text);
-        text.get(self.start as usize..self.end as usize).unwrap_or("")
-    }
 }

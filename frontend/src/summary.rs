@@ -22,6 +22,7 @@ use crate::types::{Node, Store, Ty};
 pub type Scalars = Vec<Option<Type>>;
 
 pub struct Variant {
+    pub id: DefinitionId,
     pub definition: Rc<Definition>,
     pub scalars: Scalars,
     /// Which binders are scalars.
@@ -106,7 +107,7 @@ impl Summaries {
             callees.iter().map(|callee| self.variants[*callee].scalars.iter().map(Option::is_none).collect()).collect();
         let summaries: Vec<_> = callees.iter().map(|callee| &self.variants[*callee].strata).collect();
         let strata = Strata::solve(program, &mut self.origins, id, &shared, &summaries)?;
-        Ok(Variant { definition, scalars, shared, callees, generic_arguments, strata, grades: OnceCell::new() })
+        Ok(Variant { id, definition, scalars, shared, callees, generic_arguments, strata, grades: OnceCell::new() })
     }
 
     /// The kernel's name for `ty`, if it is a scalar.

@@ -3,6 +3,7 @@
 mod certify;
 mod check;
 mod completions;
+mod explain;
 mod source;
 mod verdict;
 mod verify;
@@ -53,6 +54,7 @@ commands! {
     Check => check,
     Certify => certify,
     Verify => verify,
+    Explain => explain,
     Completions => completions,
 }
 
