@@ -1,0 +1,126 @@
+//! Where cells come from, and the account of a run's memory.
+//!
+//! The code keeps a list of free cells for each size. When one is empty, a page is cut from a bump arena and
+//! threaded onto it. Nothing goes back before the run ends, when the arena is released whole.
+#![allow(unsafe_code)]
+
+use std::alloc::Layout;
+use std::collections::BTreeMap;
+
+use bumpalo::Bump;
+
+use crate::cell::Cell;
+use crate::host::Stop;
+
+const PAGE: usize = 4 << 10;
+const FIRST_SLAB: usize = 32 << 10;
+const HUGE_PAGE: usize = 2 << 20;
+
+/// With no more memory than this, a count of references fits 32 bits.
+const MOST_MEMORY: u64 = 30 << 30;
+
+/// What a released cell is filled with under stress. It is even and no address, so a use of it faults.
+const POISON: u64 = 0xDEAD_DEAD_DEAD_DEA0;
+
+/// The bytes that a run may still take.
+pub struct Budget(usize);
+
+impl Budget {
+    pub fn new(bytes: usize) -> Self {
+        Self((bytes as u64).min(MOST_MEMORY) as usize)
+    }
+
+    pub fn left(&self) -> usize {
+        self.0
+    }
+
+    pub fn charge(&mut self, bytes: usize) -> Result<(), Stop> {
+        self.0 = self.0.checked_sub(bytes).ok_or(Stop::Memory)?;
+        Ok(())
+    }
+
+    /// Makes room in `buffer` for at least `more` items, and for a quarter of it again if that can be afforded.
+    pub fn grow<T>(&mut self, buffer: &mut Vec<T>, more: usize) -> Result<(), Stop> {
+        let spare = buffer.capacity() - buffer.len();
+        if spare < more {
+            let generous = (buffer.capacity() / 4).max(PAGE / size_of::<T>()).min(self.0 / size_of::<T>() / 2);
+            let added = generous.max(more - spare);
+            self.charge(added.saturating_mul(size_of::<T>()))?;
+            buffer.try_reserve_exact(spare + added).map_err(|_| Stop::Memory)?;
+        }
+        Ok(())
+    }
+}
+
+/// Hands out lists of free cells.
+#[derive(Default)]
+pub struct Arena {
+    slabs: Bump,
+    taken: usize,
+    /// The part of the newest slab that is not cut yet.
+    next: usize,
+    end: usize,
+}
+
+impl Arena {
+    /// A list of at least one free cell. The first word of each is the address of the next, or zero.
+    pub fn cut(&mut self, words: u32, budget: &mut Budget) -> Result<Cell, Stop> {
+        let size = words as usize * 8;
+        let bytes = (PAGE / size).max(1) * size;
+        budget.charge(bytes)?;
+        if self.end - self.next < bytes {
+            self.add_slab(bytes)?;
+        }
+        let (first, last) = (self.next, self.next + bytes - size);
+        self.next += bytes;
+        for cell in (first..=last).step_by(size) {
+            // SAFETY: the cell lies in the part of the slab that was just cut.
+            unsafe { Cell(cell as u64).set(0, if cell == last { 0 } else { (cell + size) as u64 }) };
+        }
+        Ok(Cell(first as u64))
+    }
+
+    fn add_slab(&mut self, least: usize) -> Result<(), Stop> {
+        // A walk over a large heap misses the TLB at every cell unless the pages are huge.
+        let huge = self.taken >= HUGE_PAGE / 2;
+        let size = if huge { least.next_multiple_of(HUGE_PAGE) } else { self.taken.max(FIRST_SLAB).max(least) };
+        let layout = Layout::from_size_align(size, if huge { HUGE_PAGE } else { 64 }).map_err(|_| Stop::Memory)?;
+        let slab = self.slabs.try_alloc_layout(layout).map_err(|_| Stop::Memory)?.as_ptr();
+        #[cfg(target_os = "linux")]
+        if huge {
+            // SAFETY: the range is the slab, and this advice changes none of its bytes.
+            unsafe { libc::madvise(slab.cast(), size, libc::MADV_HUGEPAGE) };
+        }
+        (self.next, self.end) = (slab as usize, slab as usize + size);
+        self.taken += size;
+        Ok(())
+    }
+}
+
+/// The heap under stress: each cell is an allocation of its own, so that a tool such as valgrind sees it.
+#[derive(Default)]
+pub struct Audit(BTreeMap<Cell, Vec<u64>>);
+
+impl Audit {
+    /// A list of exactly one free cell.
+    pub fn allocate(&mut self, words: u32, budget: &mut Budget) -> Result<Cell, Stop> {
+        budget.charge(words as usize * 8)?;
+        let mut memory = vec![POISON; words as usize];
+        memory[0] = 0;
+        let cell = Cell(memory.as_mut_ptr() as u64);
+        self.0.insert(cell, memory);
+        Ok(cell)
+    }
+
+    pub fn free(&mut self, cell: Cell, words: u32, budget: &mut Budget) {
+        let mut memory = self.0.remove(&cell).expect("a cell was freed twice");
+        assert_eq!(memory.len(), words as usize, "a cell was freed at the wrong size");
+        memory.fill(POISON);
+        std::hint::black_box(&memory);
+        budget.0 += words as usize * 8;
+    }
+
+    pub fn require_empty(&self) {
+        assert_eq!(self.0.len(), 0, "cells were leaked");
+    }
+}

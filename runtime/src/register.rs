@@ -1,0 +1,24 @@
+//! The words that a run's code and the runtime share, by index.
+//!
+//! The fixed ones come first. After them are the arguments, the constants and the free lists.
+
+/// The function through which machine code asks for a [`Service`](crate::Service), and what it is passed first.
+pub const SERVE: u32 = 0;
+pub const SESSION: u32 = 1;
+/// What the last service returned.
+pub const ANSWER: u32 = 2;
+/// How far down the stack has been paid for.
+pub const STACK_LIMIT: u32 = 3;
+/// Where a Church result is written, and how many items fit there.
+pub const OUTPUT: u32 = 4;
+pub const OUTPUT_CAPACITY: u32 = 5;
+/// The results of a function for which the processor has no register.
+pub const RESULTS: u32 = 6;
+
+/// The most values that a function returns.
+pub const MAX_RESULTS: usize = 64;
+
+/// The address just past the items of an argument. The next register holds their number.
+pub const fn argument(position: usize) -> u32 {
+    RESULTS + (MAX_RESULTS + 2 * position) as u32
+}

@@ -1,0 +1,245 @@
+//! Runs bytecode.
+//!
+//! It checks nothing but the limits. The kernel has typed the program, so each operation meets the kind of value that
+//! it expects, and the assembler has made every slot and address lie inside the frame and the code.
+#![allow(unsafe_code)]
+
+use strc_kernel::Operator;
+use strc_runtime::cell::{CODE, Cell, Header, duplicate};
+use strc_runtime::host::{Outcome, Stop};
+use strc_runtime::{Machine, Service, integer, register};
+
+use super::{Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Source, ZERO};
+use crate::arithmetic::evaluate;
+use crate::low::Item;
+
+pub fn run(bytecode: &Bytecode, mut machine: Machine) -> Result<Outcome, Stop> {
+    // SAFETY: the machine was made from the tables of this bytecode.
+    unsafe {
+        let (result, fuel) = interpret(bytecode, &mut machine)?;
+        machine.finish(result, fuel)
+    }
+}
+
+/// The slots of a frame. They are words at an address, as those of a cell are.
+type Frame = Cell;
+
+struct Stack {
+    words: Vec<u64>,
+    /// A frame that starts here or below has room for itself, and for the arguments of a call.
+    limit: u64,
+    margin: usize,
+}
+
+impl Stack {
+    /// Makes room for a frame that starts at this word, and returns it.
+    #[cold]
+    fn reach(&mut self, start: usize, machine: &mut Machine) -> Result<Frame, Stop> {
+        let more = (start + self.margin).saturating_sub(self.words.len());
+        machine.budget.grow(&mut self.words, more)?;
+        self.words.resize(self.words.capacity(), 0);
+        let base = self.words.as_mut_ptr() as u64;
+        self.limit = base + 8 * (self.words.len() - self.margin) as u64;
+        Ok(Cell(base + 8 * start as u64))
+    }
+}
+
+#[inline(always)]
+unsafe fn read(frame: Frame, source: Source) -> u64 {
+    // SAFETY: see the module.
+    unsafe { frame.get(source.slot).wrapping_add_signed(source.plus) }
+}
+
+#[inline(always)]
+unsafe fn compute(frame: Frame, operator: Operator, Binary { to, a, b }: Binary) {
+    // SAFETY: see the module.
+    unsafe { frame.set(to, evaluate(operator, frame.get(a) as i64, read(frame, b) as i64) as u64) }
+}
+
+#[inline(always)]
+unsafe fn fill(frame: Frame, cell: Cell, fields: &Fields) -> u64 {
+    // SAFETY: the cell has the size of the fields.
+    unsafe {
+        fields.header.into_iter().for_each(|header| cell.set(0, header.fresh()));
+        fields.words.iter().for_each(|(word, source)| cell.set(*word, read(frame, *source)));
+    }
+    cell.0
+}
+
+/// Puts the arguments in the frame `next`, and returns where the callee starts.
+#[inline(always)]
+unsafe fn pass(bytecode: &Bytecode, frame: Frame, next: Frame, call: &Call) -> Address {
+    // SAFETY: the stack's margin holds the arguments, and the first of an unknown call is a closure or a thunk.
+    unsafe {
+        (FIRST_PARAMETER..).zip(&call.arguments).for_each(|(slot, argument)| next.set(slot, read(frame, *argument)));
+        let (given, closure) = (call.arguments.len().wrapping_sub(1), || Cell(next.get(FIRST_PARAMETER)));
+        match call.callee {
+            Callee::Direct(address) => address,
+            Callee::Checked if given == 0 && !closure().is_unique() => bytecode.fallbacks[0],
+            Callee::Checked if given > 0 && closure().header().role() as usize != given => bytecode.fallbacks[given],
+            _ => closure().get(CODE) as Address,
+        }
+    }
+}
+
+unsafe fn emit(machine: &mut Machine, item: Item, symbol: u64, count: u64) -> Result<u64, Stop> {
+    // SAFETY: the output holds `count` items, and has room for the next once it has grown.
+    unsafe {
+        if item == Item::Value {
+            return machine.serve(Service::EmitValue, symbol, count);
+        }
+        if count == machine.registers().get(register::OUTPUT_CAPACITY) {
+            machine.serve(Service::GrowOutput, count, 0)?;
+        }
+        let output = machine.registers().get(register::OUTPUT);
+        match item {
+            Item::Byte => ((output + count) as *mut u8).write(symbol as u8),
+            _ => Cell(output + 8 * count).set(0, symbol),
+        }
+    }
+    Ok(count + 1)
+}
+
+/// Returns the result and the fuel that is left.
+unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, i64), Stop> {
+    use Instruction::*;
+    let mut stack = Stack { words: Vec::new(), limit: 0, margin: 2 * bytecode.largest_frame };
+    let (mut frame, mut fuel, code) = (stack.reach(0, machine)?, machine.fuel(), bytecode.code.as_ptr());
+    let at = |address: Address| code.wrapping_add(address as usize);
+    let mut next = at(bytecode.entry);
+
+    // SAFETY: see the module.
+    unsafe {
+        macro_rules! jump_if {
+            ($holds:expr, $target:expr) => {
+                if $holds {
+                    // A real branch lets the processor predict the next instruction from the path so far.
+                    next = std::hint::black_box(at($target));
+                }
+            };
+            ($operator:ident: $comparison:expr) => {{
+                let Comparison { a, b, target } = $comparison;
+                jump_if!(evaluate(Operator::$operator, frame.get(a) as i64, read(frame, b) as i64) != 0, target)
+            }};
+        }
+        loop {
+            let instruction = &*next;
+            next = next.add(1);
+            match *instruction {
+                Move { to, from } => frame.set(to, read(frame, from)),
+                Add(it) => compute(frame, Operator::Add, it),
+                Subtract(it) => compute(frame, Operator::Subtract, it),
+                Multiply(it) => compute(frame, Operator::Multiply, it),
+                Divide(it) => compute(frame, Operator::Divide, it),
+                Remainder(it) => compute(frame, Operator::Remainder, it),
+                And(it) => compute(frame, Operator::And, it),
+                Or(it) => compute(frame, Operator::Or, it),
+                Xor(it) => compute(frame, Operator::Xor, it),
+                ShiftLeft(it) => compute(frame, Operator::ShiftLeft, it),
+                ShiftRight(it) => compute(frame, Operator::ShiftRight, it),
+                Equal(it) => compute(frame, Operator::Equal, it),
+                NotEqual(it) => compute(frame, Operator::NotEqual, it),
+                Less(it) => compute(frame, Operator::Less, it),
+                LessOrEqual(it) => compute(frame, Operator::LessOrEqual, it),
+                Greater(it) => compute(frame, Operator::Greater, it),
+                GreaterOrEqual(it) => compute(frame, Operator::GreaterOrEqual, it),
+                Select { to, condition, ref choices } => {
+                    let [no, yes] = choices.map(|choice| read(frame, choice));
+                    frame.set(to, std::hint::select_unpredictable(frame.get(condition) != 0, yes, no));
+                }
+                Charge(steps) => fuel -= read(frame, steps) as i64,
+                Code { to, function } => frame.set(to, function.into()),
+                Register { to, register } => frame.set(to, machine.registers().get(register)),
+                SetRegister { register, from } => machine.registers().set(register, frame.get(from)),
+                Byte(Binary { to, a, b }) => frame.set(to, (*(frame.get(a).wrapping_add(read(frame, b)) as *const u8)).into()),
+                Word(Binary { to, a, b }) => frame.set(to, Cell(frame.get(a).wrapping_add(read(frame, b) << 3)).get(0)),
+                Emit { item, to, symbol, count } => frame.set(to, emit(machine, item, frame.get(symbol), frame.get(count))?),
+                Box { to, from } => frame.set(to, machine.box_integer(frame.get(from) as i64)?),
+                Unbox { to, from, consumes } => {
+                    let value = frame.get(from);
+                    frame.set(to, integer(value) as u64);
+                    if value & 1 == 0 && consumes {
+                        machine.release(value);
+                    }
+                }
+                Tag { to, from } => frame.set(to, frame.get(from) << 1 | 1),
+                Untag { to, from } => frame.set(to, frame.get(from) >> 1),
+                Load { to, cell, word } => frame.set(to, Cell(frame.get(cell)).get(word)),
+                Store { cell, word, from } => Cell(frame.get(cell)).set(word, read(frame, from)),
+                Header { to, cell } => frame.set(to, Cell(frame.get(cell)).header().0.into()),
+                Construct { to, ref fields } => frame.set(to, fill(frame, machine.allocate(fields.size)?, fields)),
+                Rebuild { to, husk, ref fields } => frame.set(to, fill(frame, Cell(frame.get(husk)), fields)),
+                Own { to, cell } => {
+                    let cell = Cell(frame.get(cell));
+                    frame.set(to, if cell.is_unique() { cell } else { machine.unshare(cell)? }.0);
+                }
+                Release { cell, ref remains } => {
+                    let cell = Cell(frame.get(cell));
+                    let fields = |wanted| remains.words.iter().filter(move |it| it.1 == wanted).map(|it| cell.get(it.0));
+                    if cell.is_unique() {
+                        fields(false).for_each(|field| machine.release(field));
+                        machine.free(cell, remains.size);
+                    } else {
+                        fields(true).for_each(|field| duplicate(field));
+                        cell.count(-1);
+                    }
+                }
+                Free { cell, size } => machine.free(Cell(frame.get(cell)), size),
+                Share { to, from } => {
+                    duplicate(frame.get(from));
+                    frame.set(to, frame.get(from));
+                }
+                Drop(value) => machine.release(frame.get(value)),
+                Steal(Binary { to, a, b }) => frame.set(to, machine.serve(Service::Steal, frame.get(a), read(frame, b))?),
+                Jump { target, ticks } => {
+                    fuel -= ticks;
+                    if fuel < 0 {
+                        return Err(Stop::Steps);
+                    }
+                    next = at(target);
+                }
+                IfEqual(it) => jump_if!(Equal: it),
+                IfNotEqual(it) => jump_if!(NotEqual: it),
+                IfLess(it) => jump_if!(Less: it),
+                IfLessOrEqual(it) => jump_if!(LessOrEqual: it),
+                IfGreater(it) => jump_if!(Greater: it),
+                IfGreaterOrEqual(it) => jump_if!(GreaterOrEqual: it),
+                IfCell { value, is, target } => jump_if!(Cell::of(frame.get(value)).is_some() == is, target),
+                IfThunk { value, is, target } => jump_if!(is_thunk(frame.get(value)) == is, target),
+                Switch { key, ref targets } => next = at(targets[(frame.get(key) as usize).min(targets.len() - 1)]),
+                Call(_) | TailCall(_) if fuel < 0 => return Err(Stop::Steps),
+                Call(ref call) => {
+                    let callee = Cell(frame.0 + 8 * u64::from(call.frame));
+                    callee.set(ZERO, 0);
+                    callee.set(LINK, &raw const *instruction as u64);
+                    next = at(pass(bytecode, frame, callee, call));
+                    frame = callee;
+                    if frame.0 > stack.limit {
+                        frame = stack.reach((frame.0 - stack.words.as_ptr() as u64) as usize / 8, machine)?;
+                    }
+                }
+                TailCall(ref call) => {
+                    let scratch = Cell(frame.0 + 8 * bytecode.largest_frame as u64);
+                    next = at(pass(bytecode, frame, scratch, call));
+                    for slot in FIRST_PARAMETER..FIRST_PARAMETER + call.arguments.len() as u32 {
+                        // Opaque, or the loop becomes a call of `memcpy` for two or three words.
+                        frame.set(slot, std::hint::black_box(scratch.get(slot)));
+                    }
+                }
+                Return(ref results) => {
+                    let link = frame.get(LINK) as *const Instruction;
+                    let Some(Call(call)) = link.as_ref() else { return Ok((read(frame, results[0]), fuel)) };
+                    let caller = Cell(frame.0 - 8 * u64::from(call.frame));
+                    call.results.iter().zip(results).for_each(|(slot, result)| caller.set(*slot, read(frame, *result)));
+                    (frame, next) = (caller, link.add(1));
+                }
+            }
+        }
+    }
+}
+
+#[inline(always)]
+unsafe fn is_thunk(value: u64) -> bool {
+    // SAFETY: the value is live.
+    Cell::of(value).is_some_and(|cell| unsafe { cell.header() }.role() == Header::THUNK)
+}

@@ -1,0 +1,103 @@
+//! The upkeep of a function's graph of blocks.
+
+use std::mem::take;
+
+use rustc_hash::FxHashMap;
+
+use super::{Function, LOOP_HEAD, Operand, Operation, Transfer, Value, values};
+
+/// Values that are to be replaced wherever they occur.
+#[derive(Default)]
+pub struct Aliases(pub FxHashMap<Value, Operand>);
+
+impl Aliases {
+    pub fn resolve(&self, mut operand: Operand) -> Operand {
+        while let Some(other) = operand.value().and_then(|value| self.0.get(&value)) {
+            operand = *other;
+        }
+        operand
+    }
+
+    pub fn apply(&self, function: &mut Function) {
+        for block in &mut function.blocks {
+            let operands = block.instructions.iter_mut().flat_map(|instruction| &mut instruction.operands);
+            operands.chain(&mut block.exit.operands).for_each(|operand| *operand = self.resolve(*operand));
+        }
+    }
+}
+
+/// By block, how many edges enter it.
+pub fn entries(function: &Function) -> Vec<usize> {
+    let mut entries = vec![0; function.blocks.len()];
+    function.blocks.iter().flat_map(|block| &block.exit.targets).for_each(|target| entries[*target] += 1);
+    entries
+}
+
+/// Whether an edge to `target` goes round the loop, or into it.
+pub fn is_loop_head(function: &Function, target: usize) -> bool {
+    function.has_loop && target == LOOP_HEAD
+}
+
+/// Appends to a block those that only it jumps to, while it stays within `length` instructions.
+pub fn absorb(function: &mut Function, block: usize, length: usize, entries: &[usize], aliases: &mut Aliases) {
+    while let (Transfer::Jump, &[next]) = (&function.blocks[block].exit.transfer, &function.blocks[block].exit.targets[..])
+        && entries[next] == 1
+        && !is_loop_head(function, next)
+        && function.blocks[block].instructions.len() + function.blocks[next].instructions.len() <= length
+    {
+        let (mut next, block) = (take(&mut function.blocks[next]), &mut function.blocks[block]);
+        let arguments: Vec<_> = block.exit.operands.iter().map(|argument| aliases.resolve(*argument)).collect();
+        aliases.0.extend(next.parameters.into_iter().zip(arguments));
+        block.ticks += next.ticks;
+        block.instructions.append(&mut next.instructions);
+        block.exit = next.exit;
+    }
+}
+
+/// Puts the blocks in order, and removes those that are never reached and the instructions that are never needed.
+pub fn tidy(function: &mut Function) {
+    sort(function);
+    let mut used = vec![false; function.classes.len()];
+    for block in function.blocks.iter_mut().rev() {
+        values(&block.exit.operands).for_each(|value| used[value.0 as usize] = true);
+        block.instructions.reverse();
+        block.instructions.retain(|instruction| {
+            let needed = !is_removable(instruction.operation)
+                || instruction.targets.iter().any(|target| used[target.0 as usize]);
+            values(&instruction.operands).filter(|_| needed).for_each(|value| used[value.0 as usize] = true);
+            needed
+        });
+        block.instructions.reverse();
+    }
+}
+
+/// Whether it can go if its target is not used. Once references are counted, every counted target is.
+fn is_removable(operation: Operation) -> bool {
+    use Operation::*;
+    matches!(
+        operation,
+        Binary(_) | Select | Code(_) | Register(_) | Item(_) | Box | Unbox { consumes: false } | Tag | Untag | Load(_)
+    )
+}
+
+/// Reverse postorder, with the first target of a branch first.
+fn sort(function: &mut Function) {
+    let (mut seen, mut order) = (vec![false; function.blocks.len()], Vec::new());
+    let mut path = vec![(0, function.blocks[0].exit.targets.len())];
+    while let Some((block, left)) = path.pop() {
+        let Some(next) = left.checked_sub(1) else {
+            order.push(block);
+            continue;
+        };
+        path.push((block, next));
+        let target = function.blocks[block].exit.targets[next];
+        if !std::mem::replace(&mut seen[target], true) {
+            path.push((target, function.blocks[target].exit.targets.len()));
+        }
+    }
+    order.reverse();
+    let mut places = vec![0; seen.len()];
+    order.iter().enumerate().for_each(|(place, block)| places[*block] = place);
+    function.blocks = order.iter().map(|block| take(&mut function.blocks[*block])).collect();
+    function.blocks.iter_mut().flat_map(|block| &mut block.exit.targets).for_each(|target| *target = places[*target]);
+}

@@ -1,0 +1,265 @@
+//! The language that all three engines run: first-order functions over machine words, in SSA form.
+//!
+//! A function's blocks are in order: every jump goes forward, except those to the head of its one loop. A counted
+//! value is owned by one name, and an operation either consumes an operand or only looks at it. The passes here turn
+//! tail recursion into that loop, and then make ownership explicit.
+
+mod counts;
+mod graph;
+mod liveness;
+mod loops;
+mod print;
+mod reuse;
+mod select;
+mod thread;
+mod ticks;
+
+use strc_kernel::Operator;
+use strc_runtime::Tables;
+use strc_runtime::cell::Header;
+
+pub(crate) use liveness::{Live, live_on_entry};
+
+use crate::CompileError;
+pub use crate::tree::Item;
+
+/// A compiled program, from which each engine makes its own code.
+pub struct Module {
+    pub functions: Vec<Function>,
+    /// It takes no arguments, and returns what the tables' `output` says.
+    pub entry: FunctionId,
+    /// By number of arguments, the function that applies a closure of another arity. At 0, it forces a shared thunk.
+    pub fallbacks: Vec<FunctionId>,
+    pub tables: Tables,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub struct FunctionId(pub usize);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Value(pub u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operand {
+    Value(Value),
+    Constant(i64),
+    /// A field that the operation leaves as it is.
+    Absent,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Class {
+    /// A word that owns nothing.
+    Raw,
+    Counted,
+    /// A cell of this many words whose fields have been moved out.
+    Husk(u32),
+}
+
+#[derive(Default)]
+pub struct Function {
+    /// The parameters of the first block are the function's.
+    pub blocks: Vec<Block>,
+    /// By value.
+    pub classes: Vec<Class>,
+    pub results: usize,
+    /// Whether block [`LOOP_HEAD`] is jumped to from below.
+    pub has_loop: bool,
+}
+
+pub const LOOP_HEAD: usize = 1;
+
+#[derive(Default)]
+pub struct Block {
+    pub parameters: Vec<Value>,
+    /// The steps that entering it takes from the fuel.
+    pub ticks: i64,
+    pub instructions: Vec<Instruction>,
+    pub exit: Exit,
+}
+
+#[derive(Clone, Debug)]
+pub struct Instruction {
+    pub targets: Vec<Value>,
+    pub operation: Operation,
+    pub operands: Vec<Operand>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Operation {
+    Binary(Operator),
+    /// The second operand if the first is 1, and the third if it is 0.
+    Select,
+    /// Takes this many steps from the fuel.
+    Charge,
+    /// The word by which a cell names this function.
+    Code(FunctionId),
+    Register(u32),
+    SetRegister(u32),
+    /// An item of an input, from the address of its end and a negative index.
+    Item(Item),
+    /// Writes an item of the result, from the item and how many came before. It returns one more.
+    Emit(Item),
+    /// The value of an integer, and the integer of a value.
+    Box,
+    Unbox { consumes: bool },
+    /// The same for an integer that is known to be immediate.
+    Tag,
+    Untag,
+    /// A word of a cell. No count changes.
+    Load(u32),
+    Store(u32),
+    /// The [`Header`] of a cell.
+    Header,
+    /// A new cell with these fields.
+    Construct(Header),
+    /// The same in the husk that is the first operand, which had the first header.
+    Rebuild(Header, Header),
+    /// All the fields of a cell. Counting replaces it by loads and one of the next two, or by duplications.
+    Unpack(Header),
+    /// A cell as a husk that still holds its fields, which are the receiver's to load. A shared cell is copied.
+    Own(Header),
+    /// Gives up the cell that is the first operand, and keeps those of its fields that are not absent.
+    Release(Header),
+    /// Gives back a husk of this many words.
+    Free(u32),
+    /// Its operand with one more reference.
+    Share,
+    Duplicate,
+    Drop,
+    /// Says that a value is immediate, so that it need not be dropped.
+    Forget,
+    /// See [`Service::Steal`](strc_runtime::Service::Steal).
+    Steal,
+    Call(Callee),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Callee {
+    Direct(FunctionId),
+    /// The code of the first operand, which takes just these operands.
+    Code,
+    /// The same if the first operand is a closure of the right arity or, with no other operand, a unique thunk.
+    /// Otherwise the module's fallback.
+    Checked,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Exit {
+    pub transfer: Transfer,
+    pub operands: Vec<Operand>,
+    pub targets: Vec<usize>,
+}
+
+/// Only a jump passes arguments to a block.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub enum Transfer {
+    Jump,
+    /// To the first target if the test holds.
+    Branch(Test),
+    /// To the target of the operand's key. The last target has none, and takes the rest.
+    Switch(Vec<u32>),
+    #[default]
+    Return,
+    TailCall(Callee),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Test {
+    /// The operand is 1 and not 0.
+    True,
+    Cell,
+    Thunk,
+}
+
+/// Runs the passes on a function as it was lowered.
+pub(crate) fn finish(id: FunctionId, function: &mut Function, optimise: bool) -> Result<(), CompileError> {
+    graph::tidy(function);
+    if optimise {
+        loops::make_loop(id, function);
+        select::replace_branches(function);
+    }
+    let husks = if optimise { reuse::pair_cells(function)? } else { reuse::Husks::default() };
+    counts::count_references(function, &husks)?;
+    reuse::keep_unchanged_fields(function, &husks);
+    if optimise {
+        ticks::gather_ticks(function);
+        thread::thread_jumps(function);
+    }
+    graph::tidy(function);
+    // The bytecode's allocator needs this too, and cannot refuse a program.
+    live_on_entry(function, |_| true).map(drop)
+}
+
+impl Module {
+    /// The same code with no counting of steps, and so no limit on them. It is for measuring what counting costs.
+    #[doc(hidden)]
+    pub fn without_steps(mut self) -> Self {
+        for function in &mut self.functions {
+            for block in &mut function.blocks {
+                block.ticks = 0;
+                block.instructions.retain(|instruction| instruction.operation != Operation::Charge);
+            }
+            graph::tidy(function);
+        }
+        self
+    }
+}
+
+impl Function {
+    pub(crate) fn fresh(&mut self, class: Class) -> Value {
+        self.classes.push(class);
+        Value(self.classes.len() as u32 - 1)
+    }
+
+    pub fn class(&self, operand: impl Into<Operand>) -> Class {
+        operand.into().value().map_or(Class::Raw, |value| self.classes[value.0 as usize])
+    }
+}
+
+impl Block {
+    /// Whether a call returns to it.
+    pub fn calls(&self) -> bool {
+        self.instructions.iter().any(|instruction| matches!(instruction.operation, Operation::Call(_)))
+    }
+
+    /// Those of its instructions and its exit.
+    pub fn operands(&self) -> impl Iterator<Item = Operand> {
+        self.instructions.iter().flat_map(|instruction| &instruction.operands).chain(&self.exit.operands).copied()
+    }
+}
+
+impl Instruction {
+    pub(crate) fn new(targets: &[Value], operation: Operation, operands: &[Operand]) -> Self {
+        Self { targets: targets.to_vec(), operation, operands: operands.to_vec() }
+    }
+}
+
+impl Exit {
+    pub(crate) fn new(transfer: Transfer, operands: &[Operand], targets: &[usize]) -> Self {
+        Self { transfer, operands: operands.to_vec(), targets: targets.to_vec() }
+    }
+}
+
+impl Operand {
+    pub fn value(self) -> Option<Value> {
+        match self {
+            Self::Value(value) => Some(value),
+            _ => None,
+        }
+    }
+}
+
+impl From<Value> for Operand {
+    fn from(value: Value) -> Self {
+        Self::Value(value)
+    }
+}
+
+pub(crate) fn operands(values: &[Value]) -> Vec<Operand> {
+    values.iter().map(|value| Operand::from(*value)).collect()
+}
+
+pub fn values(operands: &[Operand]) -> impl Iterator<Item = Value> {
+    operands.iter().filter_map(|operand| operand.value())
+}

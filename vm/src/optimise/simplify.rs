@@ -1,0 +1,399 @@
+//! The simplifier: inlining, constants, and matches on known constructors.
+//!
+//! It goes through the program once, from the outside in, and writes a new one. A thunk or a function that is used
+//! once is not visited where it is bound. It waits, as a [`Value`], for its use, where more is known: so a chain of
+//! them collapses in one pass. Any other function is simplified where it is bound, and a call may then inline a copy.
+//! Each binder is visited at most once, so one table serves as the environment of every piece of code.
+
+use std::mem::{replace, take};
+use std::rc::Rc;
+
+use super::inline::{self, Budget, Interest};
+use super::occurrences::{Occurrences, prune, prune_block, prune_function};
+use crate::arithmetic;
+use crate::tree::{
+    Atom, Block, Constructor, Function, Layouts, Match, Operation, Primitive, Program, Statement, Table, Variable,
+    Variables, atoms, copy_block, copy_function, deep,
+};
+
+/// Returns whether it did anything that another pass could build on.
+pub fn simplify(program: &mut Program, budget: &mut Budget) -> bool {
+    let occurrences = prune(program);
+    let Program { body, variables, layouts } = program;
+    let mut simplifier = Simplifier {
+        variables,
+        layouts,
+        budget,
+        occurrences,
+        bindings: Table::default(),
+        facts: Table::default(),
+        learnt: Vec::new(),
+        out: Vec::new(),
+        ticks: 0,
+        changed: false,
+    };
+    *body = simplifier.block(take(body));
+    simplifier.changed
+}
+
+/// An atom of the new program, or code of the old one that has not been visited.
+enum Value {
+    Atom(Atom),
+    Thunk(Block),
+    Function(Box<Function>),
+}
+
+/// What a variable of the old program stands for.
+#[derive(Default)]
+enum Binding {
+    #[default]
+    Itself,
+    Alias(Atom),
+    Once(Value),
+    /// A small thunk that no path uses twice. Each use gets a copy.
+    Copied(Rc<Block>),
+}
+
+/// What is known of a variable of the new program.
+#[derive(Clone, Default)]
+enum Fact {
+    #[default]
+    Nothing,
+    /// It has been forced, or found to be a constant.
+    Equals(Atom),
+    /// Its constructor has this index.
+    Index(u32),
+    Fields(Constructor, Rc<[Atom]>),
+    /// Its arity, and its code and size if it may be inlined.
+    Function(usize, Option<Rc<(Function, usize)>>),
+}
+
+struct Simplifier<'a> {
+    variables: &'a mut Variables,
+    layouts: &'a Layouts,
+    budget: &'a mut Budget,
+    occurrences: Occurrences,
+    bindings: Table<Binding>,
+    facts: Table<Fact>,
+    /// The facts that hold only in the present block, each with what was known before.
+    learnt: Vec<(Variable, Fact)>,
+    /// The statements of all the blocks that are being written, and the ticks of the innermost.
+    out: Vec<Statement>,
+    ticks: i64,
+    changed: bool,
+}
+
+/// Where a block that is being written began.
+struct Mark {
+    statements: usize,
+    learnt: usize,
+    outer_ticks: i64,
+}
+
+impl Simplifier<'_> {
+    fn open(&mut self) -> Mark {
+        Mark { statements: self.out.len(), learnt: self.learnt.len(), outer_ticks: take(&mut self.ticks) }
+    }
+
+    fn close(&mut self, mark: Mark, results: Vec<Value>) -> Block {
+        let results = self.atoms(results);
+        for (variable, fact) in self.learnt.drain(mark.learnt..).rev() {
+            self.facts[variable] = fact;
+        }
+        let statements = self.out.split_off(mark.statements);
+        Block { ticks: replace(&mut self.ticks, mark.outer_ticks), statements, results }
+    }
+
+    fn block(&mut self, block: Block) -> Block {
+        let mark = self.open();
+        let results = self.splice(block);
+        self.close(mark, results)
+    }
+
+    /// Writes the block's statements into the present one, and returns its results.
+    fn splice(&mut self, mut block: Block) -> Vec<Value> {
+        self.ticks += block.ticks;
+        deep(|| take(&mut block.statements).into_iter().for_each(|statement| self.statement(statement)));
+        block.results.iter().map(|result| self.value(*result)).collect()
+    }
+
+    fn splice_one(&mut self, block: Block) -> Value {
+        self.changed = true;
+        self.splice(block).swap_remove(0)
+    }
+
+    fn learn(&mut self, atom: Atom, fact: Fact) {
+        if let Some(variable) = atom.variable() {
+            self.learnt.push((variable, replace(&mut self.facts[variable], fact)));
+        }
+    }
+
+    fn fact(&self, atom: Atom) -> &Fact {
+        atom.variable().map_or(&Fact::Nothing, |variable| &self.facts[variable])
+    }
+
+    fn refine(&self, mut atom: Atom) -> Atom {
+        while let Fact::Equals(better) = self.fact(atom) {
+            atom = *better;
+        }
+        atom
+    }
+
+    /// What one use of an atom of the old program stands for.
+    fn value(&mut self, atom: Atom) -> Value {
+        let Some(variable) = atom.variable() else { return Value::Atom(atom) };
+        match &self.bindings[variable] {
+            Binding::Itself => Value::Atom(self.refine(atom)),
+            Binding::Alias(alias) => Value::Atom(self.refine(*alias)),
+            Binding::Copied(block) => {
+                let mut copy = copy_block(block, self.variables);
+                prune_block(&mut copy, &mut self.occurrences);
+                Value::Thunk(copy)
+            }
+            Binding::Once(_) => match take(&mut self.bindings[variable]) {
+                Binding::Once(value) => value,
+                _ => unreachable!("it was just looked at"),
+            },
+        }
+    }
+
+    /// With `shared`, the uses of `variable` may be reached many times even if they seem not to be.
+    fn bind(&mut self, variable: Variable, value: Value, shared: bool) {
+        let occurrence = self.occurrences[variable];
+        let in_function = shared || occurrence.in_function;
+        self.bindings[variable] = match value {
+            _ if occurrence.count == 0 => return,
+            Value::Atom(atom) => Binding::Alias(atom),
+            Value::Function(_) if occurrence.count == 1 && !(in_function && occurrence.escapes) => Binding::Once(value),
+            Value::Function(_) => Binding::Alias(self.atom(value)),
+            Value::Thunk(_) if occurrence.count == 1 && !in_function => Binding::Once(value),
+            Value::Thunk(block) => match self.speculate(block) {
+                Ok(value) => return self.bind(variable, value, shared),
+                Err(block) => {
+                    let size = block.size_within(inline::SMALL_THUNK).filter(|_| !in_function && !occurrence.repeated);
+                    match size.filter(|size| (0..occurrence.count).all(|_| self.budget.admit(*size, Interest::None))) {
+                        Some(_) => Binding::Copied(Rc::new(block)),
+                        None => Binding::Alias(self.emit_one(Operation::Delay(block), Vec::new())),
+                    }
+                }
+            },
+        };
+    }
+
+    fn emit_one(&mut self, operation: Operation, operands: Vec<Atom>) -> Atom {
+        let target = self.variables.fresh(!matches!(operation, Operation::Delay(_)));
+        self.out.push(Statement { targets: vec![target], operation, operands });
+        target.into()
+    }
+
+    /// Simplifies a thunk. If it is cheap it runs now, and otherwise its new code is returned.
+    fn speculate(&mut self, block: Block) -> Result<Value, Block> {
+        let mark = self.open();
+        let mut results = self.splice(block);
+        let written = &self.out[mark.statements..];
+        let value = match (written, &results[0]) {
+            _ if inline::is_cheap(written) => results.swap_remove(0),
+            // A thunk that only forces another is that other.
+            ([Statement { operation: Operation::Force, targets, operands }], Value::Atom(result))
+                if *result == targets[0].into() =>
+            {
+                let other = operands[0];
+                self.ticks += self.close(mark, results).ticks;
+                return Ok(Value::Atom(other));
+            }
+            _ => return Err(self.close(mark, results)),
+        };
+        self.ticks += mark.outer_ticks;
+        self.changed = true;
+        Ok(value)
+    }
+
+    /// Writes out whatever code the value has.
+    fn atom(&mut self, value: Value) -> Atom {
+        match value {
+            Value::Atom(atom) => self.refine(atom),
+            Value::Thunk(block) => match self.speculate(block) {
+                Ok(value) => self.atom(value),
+                Err(block) => self.emit_one(Operation::Delay(block), Vec::new()),
+            },
+            Value::Function(function) => {
+                let name = self.variables.fresh(true);
+                self.define(name, function);
+                name.into()
+            }
+        }
+    }
+
+    fn atoms(&mut self, values: Vec<Value>) -> Vec<Atom> {
+        values.into_iter().map(|value| self.atom(value)).collect()
+    }
+
+    fn define(&mut self, name: Variable, mut function: Box<Function>) {
+        let arity = function.parameters.len();
+        self.facts[name] = Fact::Function(arity, None);
+        function.body = self.block(take(&mut function.body));
+        if !function.is_loop && function.body.size_within(2 * inline::GIVEN_FUNCTION).is_some() {
+            prune_function(&mut function, &mut self.occurrences);
+            if let Some(size) = function.body.size_within(inline::GIVEN_FUNCTION) {
+                let code = copy_function(&function, self.variables);
+                self.facts[name] = Fact::Function(arity, Some(Rc::new((code, size))));
+            }
+        }
+        self.out.push(Statement { targets: vec![name], operation: Operation::Lambda(function), operands: Vec::new() });
+    }
+
+    fn force(&mut self, value: Value) -> Value {
+        match value {
+            Value::Thunk(block) => self.splice_one(block),
+            Value::Atom(atom) if !self.variables.is_evaluated(atom) => {
+                let forced = self.emit_one(Operation::Force, vec![atom]);
+                self.learn(atom, Fact::Equals(forced));
+                Value::Atom(forced)
+            }
+            value => value,
+        }
+    }
+
+    fn statement(&mut self, Statement { targets, operation, operands }: Statement) {
+        let mut values: Vec<_> = operands.iter().map(|operand| self.value(*operand)).collect();
+        let results = match operation {
+            Operation::Delay(block) if self.variables.is_evaluated(targets[0]) => vec![self.splice_one(block)],
+            Operation::Delay(block) => vec![Value::Thunk(block)],
+            Operation::Lambda(function) if function.is_loop => return self.define(targets[0], function),
+            Operation::Lambda(function) => vec![Value::Function(function)],
+            Operation::Force => vec![self.force(values.swap_remove(0))],
+            Operation::Apply => {
+                let function = values.remove(0);
+                self.apply(&targets, function, values)
+            }
+            Operation::Primitive(primitive) => {
+                let operands = self.atoms(values);
+                let folded = match primitive {
+                    Primitive::Operator(operator) => arithmetic::fold(operator, operands[0], operands[1]),
+                    _ => None,
+                };
+                vec![Value::Atom(folded.unwrap_or_else(|| self.emit_one(operation, operands)))]
+            }
+            Operation::Construct(constructor) => {
+                let fields = self.atoms(values);
+                let built = self.emit_one(operation, fields.clone());
+                self.learn(built, Fact::Fields(constructor, fields.into()));
+                vec![Value::Atom(built)]
+            }
+            Operation::Unpack(constructor) => {
+                let data = self.atom(values.swap_remove(0));
+                self.unpack(&targets, constructor, data)
+            }
+            Operation::Match(choice) => {
+                let scrutinee = self.atom(values.swap_remove(0));
+                self.choose(&targets, choice, scrutinee)
+            }
+        };
+        targets.into_iter().zip(results).for_each(|(target, result)| self.bind(target, result, false));
+    }
+
+    /// Writes a statement that keeps its old targets.
+    fn emit(&mut self, targets: &[Variable], operation: Operation, operands: Vec<Atom>) -> Vec<Value> {
+        self.out.push(Statement { targets: targets.to_vec(), operation, operands });
+        Vec::new()
+    }
+
+    fn unpack(&mut self, targets: &[Variable], constructor: Constructor, data: Atom) -> Vec<Value> {
+        if let Fact::Fields(known, fields) = self.fact(data)
+            && *known == constructor
+        {
+            let fields = fields.iter().map(|field| Value::Atom(*field)).collect();
+            self.changed = true;
+            return fields;
+        }
+        self.learn(data, Fact::Fields(constructor, atoms(targets).into()));
+        self.emit(targets, Operation::Unpack(constructor), vec![data])
+    }
+
+    fn choose(&mut self, targets: &[Variable], mut choice: Match, scrutinee: Atom) -> Vec<Value> {
+        let known = match (scrutinee, self.fact(scrutinee)) {
+            (Atom::Integer(index), _) => Some(index as u32),
+            (_, Fact::Index(index) | Fact::Fields(Constructor { index, .. }, _)) => Some(*index),
+            _ => (choice.arms.len() == 1).then_some(choice.arms[0].0),
+        };
+        if let Some(index) = known {
+            let taken = choice.arms.iter().position(|(named, _)| *named == index).unwrap_or(choice.arms.len() - 1);
+            self.changed = true;
+            return self.splice(choice.arms.swap_remove(taken).1);
+        }
+        let constructors = self.layouts.constructors(choice.data);
+        let named = if choice.arms.len() == constructors.len() { choice.arms.len() } else { choice.arms.len() - 1 };
+        for (position, (index, arm)) in choice.arms.iter_mut().enumerate() {
+            let mark = self.open();
+            if position < named {
+                let is_constant = constructors[*index as usize].is_empty();
+                let fact = if is_constant { Fact::Equals(Atom::Integer((*index).into())) } else { Fact::Index(*index) };
+                self.learn(scrutinee, fact);
+            }
+            let results = self.splice(take(arm));
+            *arm = self.close(mark, results);
+        }
+        self.emit(targets, Operation::Match(choice), vec![scrutinee])
+    }
+
+    fn apply(&mut self, targets: &[Variable], mut function: Value, mut arguments: Vec<Value>) -> Vec<Value> {
+        loop {
+            let mut code = match self.force(function) {
+                Value::Function(code) => code,
+                head => {
+                    let head = self.atom(head);
+                    let given = self.atoms(arguments);
+                    arguments = given.iter().map(|argument| Value::Atom(*argument)).collect();
+                    match self.inlined(head, &given) {
+                        Some(code) => code,
+                        None => return self.call(targets, head, given),
+                    }
+                }
+            };
+            self.changed = true;
+            let missing = code.parameters.split_off(arguments.len().min(code.parameters.len()));
+            let surplus = arguments.split_off(code.parameters.len());
+            for (parameter, argument) in replace(&mut code.parameters, missing).into_iter().zip(arguments) {
+                self.bind(parameter, argument, !code.parameters.is_empty());
+            }
+            if !code.parameters.is_empty() {
+                return vec![Value::Function(code)];
+            }
+            let mut results = self.splice(take(&mut code.body));
+            if surplus.is_empty() {
+                return results;
+            }
+            (function, arguments) = (results.swap_remove(0), surplus);
+        }
+    }
+
+    /// A copy of the function, if the call is worth one.
+    fn inlined(&mut self, function: Atom, arguments: &[Atom]) -> Option<Box<Function>> {
+        let Fact::Function(_, Some(code)) = self.fact(function).clone() else { return None };
+        let interest = |argument: &Atom| match self.fact(*argument) {
+            Fact::Function(..) => Interest::Function,
+            Fact::Fields(..) => Interest::Data,
+            _ => argument.variable().map_or(Interest::Data, |_| Interest::None),
+        };
+        let interest = arguments.iter().map(interest).max().unwrap_or(Interest::None);
+        self.budget.admit(code.1, interest).then(|| {
+            let mut copy = Box::new(copy_function(&code.0, self.variables));
+            prune_function(&mut copy, &mut self.occurrences);
+            copy
+        })
+    }
+
+    /// A call that stays. With too few arguments for a known function, it is a λ that waits for the others.
+    fn call(&mut self, targets: &[Variable], function: Atom, mut arguments: Vec<Atom>) -> Vec<Value> {
+        match *self.fact(function) {
+            Fact::Function(1.., _) if arguments.is_empty() => vec![Value::Atom(function)],
+            Fact::Function(arity, _) if arity > arguments.len() => {
+                let (parameters, mut body) = (self.variables.several(arity - arguments.len(), false), Block::default());
+                arguments.extend(atoms(&parameters));
+                let result = body.apply(self.variables, function, &arguments);
+                vec![Value::Function(Box::new(Function { parameters, body: body.returning(result), is_loop: false }))]
+            }
+            _ => self.emit(targets, Operation::Apply, [vec![function], arguments].concat()),
+        }
+    }
+}

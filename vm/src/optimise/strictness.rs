@@ -1,0 +1,162 @@
+//! Evaluates early what is sure to be needed, and the state that a loop hands to its next turn.
+//!
+//! Going backward, the *demand* at a point is the set of lazy variables that every path from there forces. A thunk
+//! in demand runs where it is bound, and a parameter in demand is forced by the callers. Every loop ends, so a call
+//! of its next turn demands whatever its last turn does, and no fixed point has to be sought.
+
+use std::mem::{swap, take};
+
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{prune, separate_direct_functions};
+use crate::tree::{Atom, Block, Function, Match, Operation, Program, Statement, Table, Variable, Variables, deep};
+
+/// It also holds each enclosing loop whose next turn is sure to be called.
+type Demand = FxHashSet<Variable>;
+
+/// A function's demand on its free variables is forgotten past this size, since each call copies it.
+const LARGEST_SUMMARY: usize = 64;
+
+pub struct Strictness {
+    pub changed: bool,
+    /// The loops that always go on to their next turn.
+    pub total_folds: FxHashSet<Variable>,
+}
+
+pub fn evaluate_early(program: &mut Program) -> Strictness {
+    prune(program);
+    let direct = separate_direct_functions(program);
+    let mut analysis = Analysis {
+        variables: &mut program.variables,
+        direct,
+        summaries: FxHashMap::default(),
+        owner: None,
+        found: Strictness { changed: false, total_folds: FxHashSet::default() },
+    };
+    analysis.block(&mut program.body, &[]);
+    analysis.found
+}
+
+struct Summary {
+    parameters: Vec<Variable>,
+    /// While the body of a loop is being analysed, this is the demand of its last turn.
+    demand: Demand,
+    is_open: bool,
+}
+
+struct Analysis<'a> {
+    variables: &'a mut Variables,
+    direct: Table<bool>,
+    summaries: FxHashMap<Variable, Summary>,
+    /// The innermost function.
+    owner: Option<Variable>,
+    found: Strictness,
+}
+
+impl Analysis<'_> {
+    fn function(&mut self, name: Variable, function: &mut Function) {
+        if self.direct[name] {
+            let summary = Summary { parameters: function.parameters.clone(), demand: Demand::default(), is_open: true };
+            self.summaries.insert(name, summary);
+        }
+        let outer = self.owner.replace(name);
+        let mut demand = self.block(&mut function.body, &[]);
+        self.owner = outer;
+        let Some(summary) = self.summaries.get_mut(&name) else { return };
+        for parameter in function.parameters.iter().filter(|parameter| demand.remove(parameter)) {
+            self.found.changed |= self.variables.mark_evaluated(*parameter);
+        }
+        summary.demand = if demand.len() <= LARGEST_SUMMARY { demand } else { Demand::default() };
+        summary.is_open = false;
+    }
+
+    /// `wanted` says which of the block's results its context is sure to force.
+    fn block(&mut self, block: &mut Block, wanted: &[bool]) -> Demand {
+        for statement in &mut block.statements {
+            if let Operation::Lambda(function) = &mut statement.operation {
+                deep(|| self.function(statement.targets[0], function));
+            }
+        }
+        for position in (0..wanted.len()).filter(|position| wanted[*position]) {
+            block.results[position] = block.force(self.variables, block.results[position]);
+        }
+        let (mut demand, mut reversed) = (Demand::default(), Vec::new());
+        while let Some(mut statement) = block.statements.pop() {
+            let added = deep(|| self.statement(&mut statement, &demand, block));
+            statement.targets.iter().for_each(|target| _ = demand.remove(target));
+            unite(&mut demand, added);
+            reversed.push(statement);
+        }
+        reversed.reverse();
+        block.statements = reversed;
+        demand
+    }
+
+    /// What the statement adds to `demand`. It may add statements to `before`.
+    fn statement(&mut self, statement: &mut Statement, demand: &Demand, before: &mut Block) -> Demand {
+        let Statement { targets, operation, operands } = statement;
+        match operation {
+            Operation::Force => operands[0].variable().into_iter().collect(),
+            Operation::Apply => self.call(operands, before),
+            Operation::Delay(block) => {
+                let own = self.block(block, &[]);
+                if !demand.contains(&targets[0]) {
+                    return Demand::default();
+                }
+                self.found.changed |= self.variables.mark_evaluated(targets[0]);
+                own
+            }
+            Operation::Match(choice) => {
+                let wanted: Vec<_> = targets.iter().map(|target| demand.contains(target)).collect();
+                for target in targets.iter().filter(|target| demand.contains(target)) {
+                    self.found.changed |= self.variables.mark_evaluated(*target);
+                }
+                if choice.is_clock {
+                    return self.clock(choice, &wanted);
+                }
+                let arms = choice.arms.iter_mut().map(|(_, arm)| self.block(arm, &wanted));
+                arms.reduce(|a, b| a.intersection(&b).copied().collect()).unwrap_or_default()
+            }
+            _ => Demand::default(),
+        }
+    }
+
+    fn clock(&mut self, choice: &mut Match, wanted: &[bool]) -> Demand {
+        let name = self.owner.expect("a clock opens a loop");
+        let last = self.block(&mut choice.arms[0].1, wanted);
+        self.summaries.entry(name).and_modify(|summary| summary.demand = last.clone());
+        let mut turn = self.block(&mut choice.arms[1].1, wanted);
+        if turn.remove(&name) {
+            self.found.total_folds.insert(name);
+        }
+        // What the first turn needs of the loop's state is evaluated even if the input is empty. A loop that runs on
+        // fuel seldom needs its state when the fuel is gone, and would otherwise keep all of it lazy.
+        let parameters = &self.summaries[&name].parameters;
+        turn.retain(|variable| last.contains(variable) || parameters.contains(variable));
+        turn
+    }
+
+    fn call(&mut self, operands: &mut [Atom], before: &mut Block) -> Demand {
+        let callee = operands[0].variable();
+        let Some(summary) = callee.and_then(|callee| self.summaries.get(&callee)) else { return Demand::default() };
+        let mut demand = summary.demand.clone();
+        for (argument, parameter) in operands[1..].iter_mut().zip(&summary.parameters) {
+            if summary.is_open && *argument == Atom::from(*parameter) {
+                continue;
+            }
+            demand.remove(parameter);
+            if summary.is_open || self.variables.is_evaluated(*parameter) {
+                *argument = before.force(self.variables, *argument);
+            }
+        }
+        demand.extend(callee.filter(|_| summary.is_open));
+        demand
+    }
+}
+
+fn unite(demand: &mut Demand, mut added: Demand) {
+    if added.len() > demand.len() {
+        swap(demand, &mut added);
+    }
+    demand.extend(take(&mut added));
+}

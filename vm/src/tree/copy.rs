@@ -1,0 +1,59 @@
+//! Copies of code, with new variables for those that it binds.
+
+use rustc_hash::FxHashMap;
+
+use super::{Atom, Block, Function, Match, Operation, Statement, Variable, Variables, deep};
+
+pub fn copy_block(block: &Block, variables: &mut Variables) -> Block {
+    Copier { variables, renamed: FxHashMap::default() }.block(block)
+}
+
+pub fn copy_function(function: &Function, variables: &mut Variables) -> Function {
+    Copier { variables, renamed: FxHashMap::default() }.function(function)
+}
+
+struct Copier<'a> {
+    variables: &'a mut Variables,
+    renamed: FxHashMap<Variable, Variable>,
+}
+
+impl Copier<'_> {
+    fn binders(&mut self, binders: &[Variable]) -> Vec<Variable> {
+        let copies: Vec<_> = binders.iter().map(|binder| self.variables.like(*binder)).collect();
+        self.renamed.extend(binders.iter().zip(&copies));
+        copies
+    }
+
+    fn atoms(&self, atoms: &[Atom]) -> Vec<Atom> {
+        let renamed = |atom: &Atom| Some(Atom::from(*self.renamed.get(&atom.variable()?)?));
+        atoms.iter().map(|atom| renamed(atom).unwrap_or(*atom)).collect()
+    }
+
+    fn function(&mut self, function: &Function) -> Function {
+        let parameters = self.binders(&function.parameters);
+        Function { parameters, body: self.block(&function.body), is_loop: function.is_loop }
+    }
+
+    fn block(&mut self, block: &Block) -> Block {
+        let statements = deep(|| block.statements.iter().map(|statement| self.statement(statement)).collect());
+        Block { ticks: block.ticks, statements, results: self.atoms(&block.results) }
+    }
+
+    fn statement(&mut self, statement: &Statement) -> Statement {
+        let targets = self.binders(&statement.targets);
+        let operation = match &statement.operation {
+            Operation::Delay(block) => Operation::Delay(self.block(block)),
+            Operation::Lambda(function) => Operation::Lambda(Box::new(self.function(function))),
+            Operation::Force => Operation::Force,
+            Operation::Apply => Operation::Apply,
+            Operation::Primitive(primitive) => Operation::Primitive(*primitive),
+            Operation::Construct(constructor) => Operation::Construct(*constructor),
+            Operation::Unpack(constructor) => Operation::Unpack(*constructor),
+            Operation::Match(choice) => {
+                let arms = choice.arms.iter().map(|(index, arm)| (*index, self.block(arm))).collect();
+                Operation::Match(Match { arms, ..*choice })
+            }
+        };
+        Statement { targets, operation, operands: self.atoms(&statement.operands) }
+    }
+}

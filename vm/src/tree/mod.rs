@@ -1,0 +1,277 @@
+//! The optimiser's language: a lazy λ-calculus in which every intermediate result has a name.
+//!
+//! A variable may hold a thunk unless [`Variables`] says that it is evaluated, and only [`Operation::Force`] runs
+//! one. Statements have no effects, so those of a block may run in any order that their variables allow. Steps are
+//! the `ticks` of a block, which are charged when it is entered and move with it wherever it is inlined.
+//!
+//! A constructor without fields is the integer that is its index, so `False` is 0 and `Nil` is too.
+
+mod copy;
+mod data;
+mod print;
+
+use std::ops::{Index, IndexMut};
+
+use strc_kernel::Operator;
+
+pub use copy::{copy_block, copy_function};
+pub use data::{Constructor, Data, Field, Layouts};
+
+/// Runs `work`, on a new piece of stack if this one is nearly full. Every recursion over a program goes through it.
+pub fn deep<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(128 << 10, 4 << 20, work)
+}
+
+pub struct Program {
+    pub body: Block,
+    pub variables: Variables,
+    pub layouts: Layouts,
+}
+
+/// Each is bound in one place only.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Variable(u32);
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Atom {
+    Variable(Variable),
+    Integer(i64),
+}
+
+#[derive(Default)]
+pub struct Block {
+    /// It is negative where the block takes back steps that it is about to cause.
+    pub ticks: i64,
+    pub statements: Vec<Statement>,
+    pub results: Vec<Atom>,
+}
+
+pub struct Statement {
+    pub targets: Vec<Variable>,
+    pub operation: Operation,
+    pub operands: Vec<Atom>,
+}
+
+pub enum Operation {
+    /// A thunk. If its target is marked as evaluated, the simplifier runs it on the spot.
+    Delay(Block),
+    Lambda(Box<Function>),
+    Force,
+    /// Applies the first operand, which is evaluated, to the others.
+    Apply,
+    /// Its operands are evaluated.
+    Primitive(Primitive),
+    Construct(Constructor),
+    /// The fields of the operand, which is known to be this constructor.
+    Unpack(Constructor),
+    Match(Match),
+}
+
+pub struct Function {
+    pub parameters: Vec<Variable>,
+    pub body: Block,
+    /// A loop over an input: the only thing that refers to itself. Its first parameter counts up to zero.
+    pub is_loop: bool,
+}
+
+pub struct Match {
+    pub data: Data,
+    /// The last arm takes every constructor that the others do not name.
+    pub arms: Vec<(u32, Block)>,
+    /// Whether this is the test that opens a loop, whose arms are the end of the input and a turn, in that order.
+    pub is_clock: bool,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Primitive {
+    Operator(Operator),
+    /// A raw word from a register of the runtime.
+    Register(u32),
+    /// An item of an input, from the address of its end and a negative index.
+    Item(Item),
+    /// Writes an item of the result. It takes the item and how many came before, and returns one more.
+    Emit(Item),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub enum Item {
+    Byte,
+    Integer,
+    Value,
+}
+
+#[derive(Default)]
+pub struct Variables {
+    evaluated: Vec<bool>,
+}
+
+impl Variables {
+    pub fn fresh(&mut self, evaluated: bool) -> Variable {
+        self.evaluated.push(evaluated);
+        Variable(self.evaluated.len() as u32 - 1)
+    }
+
+    pub fn several(&mut self, count: usize, evaluated: bool) -> Vec<Variable> {
+        (0..count).map(|_| self.fresh(evaluated)).collect()
+    }
+
+    /// A new variable that is evaluated if `atom` is.
+    pub fn like(&mut self, atom: impl Into<Atom>) -> Variable {
+        self.fresh(self.is_evaluated(atom))
+    }
+
+    pub fn is_evaluated(&self, atom: impl Into<Atom>) -> bool {
+        atom.into().variable().is_none_or(|variable| self.evaluated[variable.0 as usize])
+    }
+
+    /// Returns whether that is news.
+    pub fn mark_evaluated(&mut self, variable: Variable) -> bool {
+        !std::mem::replace(&mut self.evaluated[variable.0 as usize], true)
+    }
+}
+
+/// Something for each variable, which is the default until it is set.
+#[derive(Default)]
+pub struct Table<T> {
+    items: Vec<T>,
+    default: T,
+}
+
+impl<T> Index<Variable> for Table<T> {
+    type Output = T;
+
+    fn index(&self, variable: Variable) -> &T {
+        self.items.get(variable.0 as usize).unwrap_or(&self.default)
+    }
+}
+
+impl<T: Default> IndexMut<Variable> for Table<T> {
+    fn index_mut(&mut self, variable: Variable) -> &mut T {
+        if self.items.len() <= variable.0 as usize {
+            self.items.resize_with(variable.0 as usize + 1, T::default);
+        }
+        &mut self.items[variable.0 as usize]
+    }
+}
+
+impl From<Variable> for Atom {
+    fn from(variable: Variable) -> Self {
+        Self::Variable(variable)
+    }
+}
+
+impl Atom {
+    pub fn variable(self) -> Option<Variable> {
+        match self {
+            Self::Variable(variable) => Some(variable),
+            Self::Integer(_) => None,
+        }
+    }
+}
+
+pub fn atoms(variables: &[Variable]) -> Vec<Atom> {
+    variables.iter().map(|variable| Atom::from(*variable)).collect()
+}
+
+impl Block {
+    pub fn new(ticks: i64) -> Self {
+        Self { ticks, statements: Vec::new(), results: Vec::new() }
+    }
+
+    pub fn returning(mut self, result: Atom) -> Self {
+        self.results = vec![result];
+        self
+    }
+
+    pub fn push(&mut self, targets: Vec<Variable>, operation: Operation, operands: Vec<Atom>) {
+        self.statements.push(Statement { targets, operation, operands });
+    }
+
+    /// Adds a statement with one new target.
+    pub fn bind(&mut self, variables: &mut Variables, operation: Operation, operands: Vec<Atom>) -> Atom {
+        let target = variables.fresh(!matches!(operation, Operation::Delay(_)));
+        self.push(vec![target], operation, operands);
+        target.into()
+    }
+
+    pub fn force(&mut self, variables: &mut Variables, atom: Atom) -> Atom {
+        if variables.is_evaluated(atom) { atom } else { self.bind(variables, Operation::Force, vec![atom]) }
+    }
+
+    pub fn apply(&mut self, variables: &mut Variables, function: Atom, arguments: &[Atom]) -> Atom {
+        let function = self.force(variables, function);
+        self.bind(variables, Operation::Apply, [&[function], arguments].concat())
+    }
+
+    pub fn lambda(&mut self, variables: &mut Variables, parameters: Vec<Variable>, body: Block) -> Atom {
+        self.bind(variables, Operation::Lambda(Box::new(Function { parameters, body, is_loop: false })), Vec::new())
+    }
+
+    /// The last statement, if the block returns just what that binds.
+    pub fn tail(&self) -> Option<&Statement> {
+        let results = self.results.iter().copied();
+        self.statements.last().filter(|last| last.targets.iter().map(|target| Atom::from(*target)).eq(results))
+    }
+
+    /// Shows `visit` every statement at any depth, each before those inside it.
+    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
+        for statement in &self.statements {
+            visit(statement);
+            statement.operation.blocks().for_each(|block| deep(|| block.walk(visit)));
+        }
+    }
+
+    /// Shows `visit` every block at any depth, each after those inside it.
+    pub fn rewrite(&mut self, visit: &mut impl FnMut(&mut Block)) {
+        let inner = self.statements.iter_mut().flat_map(|statement| statement.operation.blocks_mut());
+        inner.for_each(|block| deep(|| block.rewrite(visit)));
+        visit(self);
+    }
+
+    /// Its statements and arms at any depth, if there are no more than `limit`.
+    pub fn size_within(&self, limit: usize) -> Option<usize> {
+        let mut size = self.statements.len();
+        for block in self.statements.iter().flat_map(|statement| statement.operation.blocks()) {
+            let left = limit.checked_sub(size + 1)?;
+            size += 1 + deep(|| block.size_within(left))?;
+        }
+        (size <= limit).then_some(size)
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        if !self.statements.is_empty() {
+            deep(|| self.statements.clear());
+        }
+    }
+}
+
+impl Operation {
+    pub fn blocks(&self) -> impl Iterator<Item = &Block> {
+        let (only, arms): (_, &[_]) = match self {
+            Self::Delay(block) => (Some(block), &[]),
+            Self::Lambda(function) => (Some(&function.body), &[]),
+            Self::Match(choice) => (None, &choice.arms),
+            _ => (None, &[]),
+        };
+        only.into_iter().chain(arms.iter().map(|(_, arm)| arm))
+    }
+
+    pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
+        let (only, arms): (_, &mut [_]) = match self {
+            Self::Delay(block) => (Some(block), &mut []),
+            Self::Lambda(function) => (Some(&mut function.body), &mut []),
+            Self::Match(choice) => (None, &mut choice.arms),
+            _ => (None, &mut []),
+        };
+        only.into_iter().chain(arms.iter_mut().map(|(_, arm)| arm))
+    }
+}
+
+impl Statement {
+    /// The variable that is applied, if this is an application of one.
+    pub fn callee(&self) -> Option<Variable> {
+        matches!(self.operation, Operation::Apply).then(|| self.operands[0].variable())?
+    }
+}
