@@ -6,8 +6,8 @@ use std::ptr::NonNull;
 use crate::cell::{CODE, Cell, Header, THUNK_VALUE, duplicate, immediate};
 use crate::heap::{Arena, Audit, Budget};
 use crate::host::{Limits, Stop};
-use crate::tables::{Output, Tables};
 use crate::register;
+use crate::tables::{Output, Tables};
 
 /// What code may ask of the runtime. Each takes up to two words and returns one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,8 +19,6 @@ pub enum Service {
     Free,
     /// Drops the last reference to a cell.
     Destroy,
-    /// Returns the value of an integer.
-    Box,
     /// Moves a shared thunk's work into a new thunk, which it returns. The old one gets the given code and no value.
     Steal,
     /// Makes room in the output, which holds this many items, for one more.
@@ -233,7 +231,6 @@ impl<'a> Machine<'a> {
         unsafe {
             match service {
                 Service::Refill => return Ok(self.refill(first as u32)?.0),
-                Service::Box => return self.box_integer(first as i64),
                 Service::Steal => return self.steal(Cell(first), second),
                 Service::Free => self.free(Cell(first), second as u32),
                 Service::Destroy => self.destroy(Cell(first)),

@@ -23,7 +23,9 @@ impl<'a> Machine<'a> {
                 (Input::Bytes, Packed::Word(bytes) | Packed::Bytes(bytes)) => extent(bytes),
                 (Input::Integers, Packed::Sequence { items, .. }) => extent(items),
                 (Input::Integers, Packed::Data(items)) if items.len() == 1 => extent(items),
-                (Input::Values(scalar), Packed::Sequence { length, items }) => machine.build_all(scalar, *length, items)?,
+                (Input::Values(scalar), Packed::Sequence { length, items }) => {
+                    machine.build_all(scalar, *length, items)?
+                }
                 (Input::Values(scalar), Packed::Data(items)) => machine.build_all(scalar, 1, items)?,
                 _ => panic!("{MISMATCH}"),
             };

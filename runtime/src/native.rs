@@ -114,7 +114,12 @@ impl Session<'_, '_> {
 /// The first two are the arguments of `main`. `image` holds the number of words in the tables, the number of bytes in
 /// the signature, the tables and the signature, all of the module from which `entry` was compiled.
 #[unsafe(no_mangle)]
-pub unsafe extern "C" fn strc_main(count: c_int, words: *const *const c_char, entry: Entry, image: *const u32) -> c_int {
+pub unsafe extern "C" fn strc_main(
+    count: c_int,
+    words: *const *const c_char,
+    entry: Entry,
+    image: *const u32,
+) -> c_int {
     // SAFETY: the caller's promise.
     unsafe {
         let words = slice::from_raw_parts(words, count as usize).iter();

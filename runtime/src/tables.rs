@@ -115,7 +115,9 @@ impl Tables {
                 Some(Shape { constructor: words.next()?, counted: read_list(words, |words| Some(words.next()? != 0))? })
             })?,
             scalars: read_list(words, |words| {
-                read_list(words, |words| Some(Recipe { shape: words.next()?, fields: read_list(words, Iterator::next)? }))
+                read_list(words, |words| {
+                    Some(Recipe { shape: words.next()?, fields: read_list(words, Iterator::next)? })
+                })
             })?,
             inputs: read_list(words, |words| {
                 Some(match words.next()? {

@@ -10,8 +10,12 @@ use crate::tree::deep;
 const LARGEST_SHAPE: usize = 64;
 
 pub fn signature(program: Program) -> Signature {
-    let mut shapes =
-        Shapes { types: program.types, declarations: Vec::new(), numbers: FxHashMap::default(), known: FxHashMap::default() };
+    let mut shapes = Shapes {
+        types: program.types,
+        declarations: Vec::new(),
+        numbers: FxHashMap::default(),
+        known: FxHashMap::default(),
+    };
     let parameters = program.interface.parameters.iter();
     let parameters = parameters.map(|it| Parameter { name: it.name.clone(), form: shapes.form(it.form) }).collect();
     let result = shapes.form(program.interface.result);

@@ -19,7 +19,12 @@ pub fn assemble(module: &Module) -> Bytecode {
     for function in &module.functions {
         let start = code.len();
         let mut uses = vec![0; function.classes.len()];
-        function.blocks.iter().flat_map(Block::operands).filter_map(Operand::value).for_each(|it| uses[it.0 as usize] += 1);
+        function
+            .blocks
+            .iter()
+            .flat_map(Block::operands)
+            .filter_map(Operand::value)
+            .for_each(|it| uses[it.0 as usize] += 1);
         let mut assembler = Assembler { module, function, slots: slots::allocate(function), uses, code: &mut code };
         let blocks: Vec<_> = (0..function.blocks.len()).map(|block| assembler.block(block)).collect();
         largest_frame = largest_frame.max((assembler.slots.end + TEMPORARIES) as usize);
@@ -122,7 +127,8 @@ impl Assembler<'_> {
                 self.jump(index, targets[falls], 0);
             }
             Transfer::Switch(keys) => {
-                let mut table = vec![targets[keys.len()] as Address; keys.iter().max().map_or(0, |it| *it as usize) + 2];
+                let mut table =
+                    vec![targets[keys.len()] as Address; keys.iter().max().map_or(0, |it| *it as usize) + 2];
                 keys.iter().zip(targets).for_each(|(key, target)| table[*key as usize] = *target as Address);
                 let key = self.slot(operands, 0);
                 self.code.push(Instruction::Switch { key, targets: table.into() });
@@ -140,7 +146,14 @@ impl Assembler<'_> {
     }
 
     /// Jumps to `target` if the test comes out as `is`.
-    fn branch(&mut self, test: Test, is: bool, fused: Option<&low::Instruction>, operands: &[Operand], target: Address) {
+    fn branch(
+        &mut self,
+        test: Test,
+        is: bool,
+        fused: Option<&low::Instruction>,
+        operands: &[Operand],
+        target: Address,
+    ) {
         let (operator, a, b) = match (test, fused) {
             (Test::True, Some(low::Instruction { operation: Operation::Binary(operator), operands, .. })) => {
                 self.arrange(*operator, operands)
@@ -148,7 +161,8 @@ impl Assembler<'_> {
             (Test::True, _) => self.arrange(Operator::NotEqual, &[operands[0], Operand::Constant(0)]),
             _ => {
                 let value = self.slot(operands, 0);
-                let [if_cell, if_thunk] = [Instruction::IfCell { value, is, target }, Instruction::IfThunk { value, is, target }];
+                let [if_cell, if_thunk] =
+                    [Instruction::IfCell { value, is, target }, Instruction::IfThunk { value, is, target }];
                 return self.code.push(if test == Test::Cell { if_cell } else { if_thunk });
             }
         };

@@ -9,7 +9,9 @@ use strc_runtime::cell::{CODE, Cell, Header, duplicate};
 use strc_runtime::host::{Outcome, Stop};
 use strc_runtime::{Machine, Service, integer, register};
 
-use super::{Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Source, ZERO};
+use super::{
+    Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Source, ZERO,
+};
 use crate::arithmetic::evaluate;
 use crate::low::Item;
 
@@ -151,9 +153,13 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 Code { to, function } => frame.set(to, function.into()),
                 Register { to, register } => frame.set(to, machine.registers().get(register)),
                 SetRegister { register, from } => machine.registers().set(register, frame.get(from)),
-                Byte(Binary { to, a, b }) => frame.set(to, (*(frame.get(a).wrapping_add(read(frame, b)) as *const u8)).into()),
+                Byte(Binary { to, a, b }) => {
+                    frame.set(to, (*(frame.get(a).wrapping_add(read(frame, b)) as *const u8)).into())
+                }
                 Word(Binary { to, a, b }) => frame.set(to, Cell(frame.get(a).wrapping_add(read(frame, b) << 3)).get(0)),
-                Emit { item, to, symbol, count } => frame.set(to, emit(machine, item, frame.get(symbol), frame.get(count))?),
+                Emit { item, to, symbol, count } => {
+                    frame.set(to, emit(machine, item, frame.get(symbol), frame.get(count))?)
+                }
                 Box { to, from } => frame.set(to, machine.box_integer(frame.get(from) as i64)?),
                 Unbox { to, from, consumes } => {
                     let value = frame.get(from);
@@ -175,7 +181,8 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 }
                 Release { cell, ref remains } => {
                     let cell = Cell(frame.get(cell));
-                    let fields = |wanted| remains.words.iter().filter(move |it| it.1 == wanted).map(|it| cell.get(it.0));
+                    let fields =
+                        |wanted| remains.words.iter().filter(move |it| it.1 == wanted).map(|it| cell.get(it.0));
                     if cell.is_unique() {
                         fields(false).for_each(|field| machine.release(field));
                         machine.free(cell, remains.size);
@@ -190,7 +197,9 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                     frame.set(to, frame.get(from));
                 }
                 Drop(value) => machine.release(frame.get(value)),
-                Steal(Binary { to, a, b }) => frame.set(to, machine.serve(Service::Steal, frame.get(a), read(frame, b))?),
+                Steal(Binary { to, a, b }) => {
+                    frame.set(to, machine.serve(Service::Steal, frame.get(a), read(frame, b))?)
+                }
                 Jump { target, ticks } => {
                     fuel -= ticks;
                     if fuel < 0 {

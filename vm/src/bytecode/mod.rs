@@ -101,7 +101,10 @@ struct Call {
 #[derive(Debug)]
 #[repr(u8)]
 enum Instruction {
-    Move { to: Slot, from: Source },
+    Move {
+        to: Slot,
+        from: Source,
+    },
     Add(Binary),
     Subtract(Binary),
     Multiply(Binary),
@@ -118,41 +121,116 @@ enum Instruction {
     LessOrEqual(Binary),
     Greater(Binary),
     GreaterOrEqual(Binary),
-    Select { to: Slot, condition: Slot, choices: Box<[Source; 2]> },
+    Select {
+        to: Slot,
+        condition: Slot,
+        choices: Box<[Source; 2]>,
+    },
     Charge(Source),
-    Code { to: Slot, function: Address },
-    Register { to: Slot, register: u32 },
-    SetRegister { register: u32, from: Slot },
+    Code {
+        to: Slot,
+        function: Address,
+    },
+    Register {
+        to: Slot,
+        register: u32,
+    },
+    SetRegister {
+        register: u32,
+        from: Slot,
+    },
     Byte(Binary),
     Word(Binary),
-    Emit { item: Item, to: Slot, symbol: Slot, count: Slot },
-    Box { to: Slot, from: Slot },
-    Unbox { to: Slot, from: Slot, consumes: bool },
-    Tag { to: Slot, from: Slot },
-    Untag { to: Slot, from: Slot },
-    Load { to: Slot, cell: Slot, word: u32 },
-    Store { cell: Slot, word: u32, from: Source },
-    Header { to: Slot, cell: Slot },
-    Construct { to: Slot, fields: Box<Fields> },
-    Rebuild { to: Slot, husk: Slot, fields: Box<Fields> },
-    Own { to: Slot, cell: Slot },
-    Release { cell: Slot, remains: Box<Remains> },
-    Free { cell: Slot, size: u32 },
-    Share { to: Slot, from: Slot },
+    Emit {
+        item: Item,
+        to: Slot,
+        symbol: Slot,
+        count: Slot,
+    },
+    Box {
+        to: Slot,
+        from: Slot,
+    },
+    Unbox {
+        to: Slot,
+        from: Slot,
+        consumes: bool,
+    },
+    Tag {
+        to: Slot,
+        from: Slot,
+    },
+    Untag {
+        to: Slot,
+        from: Slot,
+    },
+    Load {
+        to: Slot,
+        cell: Slot,
+        word: u32,
+    },
+    Store {
+        cell: Slot,
+        word: u32,
+        from: Source,
+    },
+    Header {
+        to: Slot,
+        cell: Slot,
+    },
+    Construct {
+        to: Slot,
+        fields: Box<Fields>,
+    },
+    Rebuild {
+        to: Slot,
+        husk: Slot,
+        fields: Box<Fields>,
+    },
+    Own {
+        to: Slot,
+        cell: Slot,
+    },
+    Release {
+        cell: Slot,
+        remains: Box<Remains>,
+    },
+    Free {
+        cell: Slot,
+        size: u32,
+    },
+    Share {
+        to: Slot,
+        from: Slot,
+    },
     Drop(Slot),
     Steal(Binary),
     /// It also takes steps from the fuel, and checks it.
-    Jump { target: Address, ticks: i64 },
+    Jump {
+        target: Address,
+        ticks: i64,
+    },
     IfEqual(Comparison),
     IfNotEqual(Comparison),
     IfLess(Comparison),
     IfLessOrEqual(Comparison),
     IfGreater(Comparison),
     IfGreaterOrEqual(Comparison),
-    IfCell { value: Slot, is: bool, target: Address },
-    IfThunk { value: Slot, is: bool, target: Address },
+    IfCell {
+        value: Slot,
+        is: bool,
+        target: Address,
+    },
+    IfThunk {
+        value: Slot,
+        is: bool,
+        target: Address,
+    },
     /// The last target takes every key past the others.
-    Switch { key: Slot, targets: Box<[Address]> },
+    Switch {
+        key: Slot,
+        targets: Box<[Address]>,
+    },
     Call(Box<Call>),
     TailCall(Box<Call>),
     Return(Box<[Source]>),

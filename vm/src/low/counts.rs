@@ -44,7 +44,9 @@ fn own_reused_cells(function: &mut Function, husks: &Husks) {
                 continue;
             };
             block.instructions.push(Instruction::new(&[husk], Operation::Own(header), &instruction.operands));
-            block.instructions.extend((1..).zip(instruction.targets).map(|(word, field)| load(field, word, husk.into())));
+            block
+                .instructions
+                .extend((1..).zip(instruction.targets).map(|(word, field)| load(field, word, husk.into())));
         }
     }
 }
@@ -121,8 +123,10 @@ impl Counter<'_> {
         }
         instruction.targets.iter().for_each(|target| self.define(*target));
         let operands = instruction.operands.iter().enumerate();
-        let (consumed, seen): (Vec<_>, Vec<_>) = operands.partition(|(position, _)| consumes(instruction.operation, *position));
-        let [consumed, seen] = [consumed, seen].map(|it| it.into_iter().filter_map(|(_, it)| it.value()).collect::<Vec<_>>());
+        let (consumed, seen): (Vec<_>, Vec<_>) =
+            operands.partition(|(position, _)| consumes(instruction.operation, *position));
+        let [consumed, seen] =
+            [consumed, seen].map(|it| it.into_iter().filter_map(|(_, it)| it.value()).collect::<Vec<_>>());
         for value in seen {
             if self.is_last_use(value) {
                 self.reversed.push(self.disposal(value));
@@ -134,12 +138,14 @@ impl Counter<'_> {
 
     fn unpack(&mut self, Instruction { targets, operation, operands }: Instruction) {
         let Operation::Unpack(header) = operation else { return };
-        let kept = targets.iter().map(|field| if self.needed.remove(field) { (*field).into() } else { Operand::Absent });
+        let kept =
+            targets.iter().map(|field| if self.needed.remove(field) { (*field).into() } else { Operand::Absent });
         let kept: Vec<_> = kept.collect();
         if values(&operands).any(|cell| self.is_last_use(cell)) {
             self.reversed.push(Instruction::new(&[], Operation::Release(header), &[&operands[..], &kept].concat()));
         } else {
-            self.reversed.extend(values(&kept).map(|field| Instruction::new(&[], Operation::Duplicate, &[field.into()])));
+            self.reversed
+                .extend(values(&kept).map(|field| Instruction::new(&[], Operation::Duplicate, &[field.into()])));
         }
         let loads = targets.iter().enumerate().rev();
         self.reversed.extend(loads.map(|(field, target)| load(*target, field as u32 + 1, operands[0])));

@@ -40,7 +40,8 @@ pub fn is_loop_head(function: &Function, target: usize) -> bool {
 
 /// Appends to a block those that only it jumps to, while it stays within `length` instructions.
 pub fn absorb(function: &mut Function, block: usize, length: usize, entries: &[usize], aliases: &mut Aliases) {
-    while let (Transfer::Jump, &[next]) = (&function.blocks[block].exit.transfer, &function.blocks[block].exit.targets[..])
+    while let (Transfer::Jump, &[next]) =
+        (&function.blocks[block].exit.transfer, &function.blocks[block].exit.targets[..])
         && entries[next] == 1
         && !is_loop_head(function, next)
         && function.blocks[block].instructions.len() + function.blocks[next].instructions.len() <= length

@@ -163,8 +163,10 @@ fn leave(function: &mut Function, block: &mut Block, holes: &[Option<Hole>]) {
 /// Gives `entry` the function's parameters and whatever no turn changes. Returns the arguments of the first turn.
 fn enter(function: &mut Function, entry: &mut Block, blocks: &mut [Block]) -> Vec<Operand> {
     let parameters = take(&mut blocks[0].parameters);
-    let mut turns: Vec<_> = blocks.iter_mut().map(|it| &mut it.exit).filter(|exit| exit.targets == [LOOP_HEAD]).collect();
-    let changes = |(position, parameter): (usize, &Value)| turns.iter().any(|it| it.operands[position] != (*parameter).into());
+    let mut turns: Vec<_> =
+        blocks.iter_mut().map(|it| &mut it.exit).filter(|exit| exit.targets == [LOOP_HEAD]).collect();
+    let changes =
+        |(position, parameter): (usize, &Value)| turns.iter().any(|it| it.operands[position] != (*parameter).into());
     let changing: Vec<_> = parameters.iter().enumerate().map(changes).collect();
     for turn in &mut turns {
         let mut changing = changing.iter();
@@ -180,7 +182,9 @@ fn enter(function: &mut Function, entry: &mut Block, blocks: &mut [Block]) -> Ve
         }
     }
     for block in blocks {
-        entry.instructions.extend(block.instructions.extract_if(.., |it| matches!(it.operation, Operation::Register(_))));
+        entry
+            .instructions
+            .extend(block.instructions.extract_if(.., |it| matches!(it.operation, Operation::Register(_))));
     }
     arguments
 }

@@ -18,7 +18,7 @@ use strc_kernel::Operator;
 use strc_runtime::Tables;
 use strc_runtime::cell::Header;
 
-pub(crate) use liveness::{Live, live_on_entry};
+pub(crate) use liveness::live_on_entry;
 
 use crate::CompileError;
 pub use crate::tree::Item;
@@ -102,7 +102,9 @@ pub enum Operation {
     Emit(Item),
     /// The value of an integer, and the integer of a value.
     Box,
-    Unbox { consumes: bool },
+    Unbox {
+        consumes: bool,
+    },
     /// The same for an integer that is known to be immediate.
     Tag,
     Untag,

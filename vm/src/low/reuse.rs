@@ -43,7 +43,8 @@ pub fn pair_cells(function: &mut Function) -> Result<Husks, CompileError> {
                     candidates.push(Candidate { header, fields: targets.clone() });
                 }
                 Operation::Construct(header) if function.class(targets[0]) == Class::Counted => {
-                    let fitting = available.iter().enumerate().filter(|(_, it)| candidates[**it].fields.len() == operands.len());
+                    let fitting =
+                        available.iter().enumerate().filter(|(_, it)| candidates[**it].fields.len() == operands.len());
                     let best = fitting.max_by_key(|(_, it)| unchanged(&candidates[**it].fields, operands).count());
                     let Some((position, _)) = best else { continue };
                     let Candidate { header: old, fields } = &candidates[available.remove(position)];
@@ -88,7 +89,9 @@ fn unchanged(old: &[Value], new: &[Operand]) -> impl Iterator<Item = usize> {
 /// This comes after counting, for which such a field is consumed like any other.
 pub fn keep_unchanged_fields(function: &mut Function, husks: &Husks) {
     for instruction in function.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
-        if let (Operation::Rebuild(..), [Operand::Value(husk), fields @ ..]) = (instruction.operation, &mut instruction.operands[..]) {
+        if let (Operation::Rebuild(..), [Operand::Value(husk), fields @ ..]) =
+            (instruction.operation, &mut instruction.operands[..])
+        {
             let kept: Vec<_> = unchanged(&husks.fields[husk], fields).collect();
             kept.into_iter().for_each(|field| fields[field] = Operand::Absent);
         }

@@ -69,8 +69,7 @@ impl<'a> Captures<'a> {
     fn settle(&mut self, statement: &'a Statement, direct: &Table<bool>) -> Result<(), CompileError> {
         let name = statement.targets[0];
         if let Some(free) = self.captured.get(&name) {
-            let needs = |variable| if direct[*variable] { self.of(*variable) } else { std::slice::from_ref(variable) };
-            let captured = free.iter().flat_map(|variable: &Variable| needs(variable));
+            let captured = free.iter().flat_map(|it| if direct[*it] { self.of(*it) } else { std::slice::from_ref(it) });
             let captured: BTreeSet<_> = captured.filter(|it| self.constant(**it).is_none()).copied().collect();
             self.record(name, captured.into_iter().collect())?;
         }

@@ -50,7 +50,8 @@ impl Lowering<'_> {
     /// Applies a closure to `given` arguments, which are too many or too few.
     fn apply(&mut self, given: usize) -> FunctionId {
         let arities: Vec<_> = (1..=self.widest_closure).filter(|arity| *arity != given).collect();
-        let partials: Vec<_> = arities.iter().map(|arity| (*arity > given).then(|| self.partial(*arity, given))).collect();
+        let partials: Vec<_> =
+            arities.iter().map(|arity| (*arity > given).then(|| self.partial(*arity, given))).collect();
         let all = self.parameters(1 + given);
         let blocks = match &arities[..] {
             [] | [_] => vec![self.out.current],

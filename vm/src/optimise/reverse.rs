@@ -32,7 +32,8 @@ pub fn reverse_folds(program: &mut Program, total_folds: &FxHashSet<Variable>) -
 }
 
 fn reverse(name: Variable, function: &mut Function, variables: &mut Variables) -> Option<()> {
-    let (&[index], [_, clock], [result]) = (&function.parameters[..], &mut function.body.statements[..], &function.body.results[..])
+    let (&[index], [_, clock], [result]) =
+        (&function.parameters[..], &mut function.body.statements[..], &function.body.results[..])
     else {
         return None;
     };

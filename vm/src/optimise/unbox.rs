@@ -119,7 +119,12 @@ impl Unboxer<'_> {
     }
 
     /// Returns how the statement's targets are now passed to it.
-    fn statement(&mut self, statement: &mut Statement, returns_whole: bool, before: &mut Block) -> Option<Vec<Passing>> {
+    fn statement(
+        &mut self,
+        statement: &mut Statement,
+        returns_whole: bool,
+        before: &mut Block,
+    ) -> Option<Vec<Passing>> {
         let (name, callee) = (statement.targets[0], statement.callee());
         match &mut statement.operation {
             Operation::Lambda(function) if self.flow.functions.contains_key(&name) => {

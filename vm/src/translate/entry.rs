@@ -77,7 +77,8 @@ impl Builder<'_> {
         let mut more = Block::default();
         let result = self.turn(&mut more, position, form, [turn.into(), index.into()], &steps);
         let mut body = Block::default();
-        let test = self.primitive(&mut body, Primitive::Operator(Operator::NotEqual), &[index.into(), Atom::Integer(0)]);
+        let test =
+            self.primitive(&mut body, Primitive::Operator(Operator::NotEqual), &[index.into(), Atom::Integer(0)]);
         let result = self.choose(&mut body, test, [done.returning(base), more.returning(result)], true);
 
         let mut whole = Block::new(parameters.len() as i64);

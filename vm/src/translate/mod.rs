@@ -256,7 +256,9 @@ impl Translator<'_> {
     ) -> Result<Typed, Untyped> {
         let (outer, mut blocks, mut common) = (self.scope.len(), Vec::new(), None);
         let unnamed = (0..).zip(arms).take_while(|(index, arm)| arm.constructor == *index).count() as u32;
-        for (named, body) in arms.iter().map(|arm| (Some(arm.constructor), arm.body)).chain(otherwise.map(|it| (None, it))) {
+        for (named, body) in
+            arms.iter().map(|arm| (Some(arm.constructor), arm.body)).chain(otherwise.map(|it| (None, it)))
+        {
             let mut block = Block::default();
             if let Some(index) = named {
                 let fields = self.unpack(data.constructor(index), scrutinee, &mut block);

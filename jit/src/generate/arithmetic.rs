@@ -1,0 +1,63 @@
+//! The operators.
+
+use cranelift::prelude::{InstBuilder, IntCC, Value, types};
+use strc_vm::Operator;
+use strc_vm::low::Operand;
+
+use super::writer::When;
+use super::{WORD, Writer};
+
+impl Writer<'_> {
+    pub(super) fn binary(&mut self, operator: Operator, operands: &[Operand]) -> Value {
+        let (a, b) = (self.operand(operands[0]), self.operand(operands[1]));
+        let at = self.builder.ins();
+        let condition = match operator {
+            Operator::Add => return at.iadd(a, b),
+            Operator::Subtract => return at.isub(a, b),
+            Operator::Multiply => return at.imul(a, b),
+            Operator::And => return at.band(a, b),
+            Operator::Or => return at.bor(a, b),
+            Operator::Xor => return at.bxor(a, b),
+            Operator::ShiftLeft => return at.ishl(a, b),
+            Operator::ShiftRight => return at.ushr(a, b),
+            Operator::Divide | Operator::Remainder => {
+                return self.divide(operator == Operator::Divide, a, b, operands[1]);
+            }
+            Operator::Equal => IntCC::Equal,
+            Operator::NotEqual => IntCC::NotEqual,
+            Operator::Less => IntCC::SignedLessThan,
+            Operator::LessOrEqual => IntCC::SignedLessThanOrEqual,
+            Operator::Greater => IntCC::SignedGreaterThan,
+            Operator::GreaterOrEqual => IntCC::SignedGreaterThanOrEqual,
+        };
+        let holds = at.icmp(condition, a, b);
+        self.builder.ins().uextend(WORD, holds)
+    }
+
+    fn divide(&mut self, wants_quotient: bool, a: Value, b: Value, divisor: Operand) -> Value {
+        let signed = |this: &mut Self| {
+            if wants_quotient { this.builder.ins().sdiv(a, b) } else { this.builder.ins().srem(a, b) }
+        };
+        if matches!(divisor, Operand::Constant(..-1 | 1..)) {
+            return signed(self);
+        }
+        // Most operands are small and positive, and a processor divides 32 bits sooner than 64.
+        let below = self.builder.ins().iadd_imm_s(b, -1);
+        let bits = self.builder.ins().bor(a, below);
+        let is_wide = self.builder.ins().ushr_imm_u(bits, 31);
+        let narrow = |this: &mut Self| {
+            let [a, b] = [a, b].map(|operand| this.builder.ins().ireduce(types::I32, operand));
+            let result = if wants_quotient { this.builder.ins().udiv(a, b) } else { this.builder.ins().urem(a, b) };
+            [this.builder.ins().uextend(WORD, result)]
+        };
+        // The processor traps on a divisor of 0, and may on one of −1. Then the quotient is `a·b`, and the remainder
+        // is `a·(b + 1)`.
+        let wide = |this: &mut Self| {
+            let above = this.builder.ins().iadd_imm_s(b, 1);
+            let would_trap = this.builder.ins().icmp_imm_u(IntCC::UnsignedLessThan, above, 2);
+            let special = this.builder.ins().imul(a, if wants_quotient { b } else { above });
+            this.detour(would_trap, When::False, [special], |this| [signed(this)])
+        };
+        self.either(is_wide, wide, narrow)[0]
+    }
+}

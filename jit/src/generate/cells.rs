@@ -1,0 +1,198 @@
+//! Allocation, counting and boxing, each with its usual case inline.
+
+use cranelift::prelude::{InstBuilder, IntCC, Value, types};
+use strc_runtime::cell::Header;
+use strc_runtime::{Service, register};
+use strc_vm::low::{Item, Operand};
+
+use super::writer::{TRUSTED, When};
+use super::{WORD, Writer};
+
+/// Where the two halves of a cell's first word are.
+const COUNT: i32 = if cfg!(target_endian = "little") { 0 } else { 4 };
+const HEADER: i32 = 4 - COUNT;
+
+impl Writer<'_> {
+    pub(super) fn header(&mut self, cell: Value) -> Value {
+        self.builder.ins().uload32(TRUSTED, cell, HEADER)
+    }
+
+    pub(super) fn role(&mut self, cell: Value) -> Value {
+        let header = self.header(cell);
+        self.builder.ins().band_imm_u(header, i64::from(Header::ROLE_MASK))
+    }
+
+    pub(super) fn is_immediate(&mut self, value: Value) -> Value {
+        self.builder.ins().band_imm_u(value, 1)
+    }
+
+    pub(super) fn is_unique(&mut self, cell: Value) -> Value {
+        let count = self.builder.ins().load(types::I32, TRUSTED, cell, COUNT);
+        self.builder.ins().icmp_imm_u(IntCC::Equal, count, 1)
+    }
+
+    fn count(&mut self, cell: Value, change: i64) -> [Value; 0] {
+        let count = self.builder.ins().load(types::I32, TRUSTED, cell, COUNT);
+        let count = self.builder.ins().iadd_imm_s(count, change);
+        self.builder.ins().store(TRUSTED, count, cell, COUNT);
+        []
+    }
+
+    pub(super) fn duplicate(&mut self, value: Value) {
+        let is_immediate = self.is_immediate(value);
+        self.detour(is_immediate, When::False, [], |this| this.count(value, 1));
+    }
+
+    pub(super) fn drop_value(&mut self, value: Value) {
+        let is_immediate = self.is_immediate(value);
+        self.detour(is_immediate, When::False, [], |this| this.drop_cell(value));
+    }
+
+    fn drop_cell(&mut self, cell: Value) -> [Value; 0] {
+        let is_unique = self.is_unique(cell);
+        let destroy = |this: &mut Self| {
+            this.request(Service::Destroy as u64, cell, cell);
+            []
+        };
+        self.either(is_unique, destroy, |this| this.count(cell, -1))
+    }
+
+    fn allocate(&mut self, words: u32) -> Value {
+        let list = self.module.tables.free_list_register(words);
+        let head = self.register(list);
+        let [cell] = self.detour(head, When::RarelyFalse, [head], |this| {
+            let words = this.constant(words.into());
+            [this.answer(Service::Refill as u64, words, words)]
+        });
+        let next = self.load(cell, 0);
+        self.set_register(list, next);
+        cell
+    }
+
+    pub(super) fn free(&mut self, cell: Value, words: u32) {
+        if self.module.tables.stress {
+            let words = self.constant(words.into());
+            return self.request(Service::Free as u64, cell, words);
+        }
+        let list = self.module.tables.free_list_register(words);
+        let next = self.register(list);
+        self.store(cell, 0, next);
+        self.set_register(list, cell);
+    }
+
+    pub(super) fn construct(&mut self, header: Header, fields: &[Operand]) -> Value {
+        let cell = self.allocate(fields.len() as u32 + 1);
+        self.fill(cell, Some(header), fields)
+    }
+
+    pub(super) fn fill(&mut self, cell: Value, header: Option<Header>, fields: &[Operand]) -> Value {
+        let header = header.map_or(Operand::Absent, |header| Operand::Constant(header.fresh() as i64));
+        for (word, field) in (0..).zip([&header].into_iter().chain(fields)).filter(|(_, it)| **it != Operand::Absent) {
+            let field = self.operand(*field);
+            self.store(cell, word, field);
+        }
+        cell
+    }
+
+    pub(super) fn own(&mut self, header: Header, cell: Value) -> Value {
+        let (shape, is_unique) = (&self.module.tables.shapes[header.shape()], self.is_unique(cell));
+        let [husk] = self.detour(is_unique, When::RarelyFalse, [cell], |this| {
+            let copy = this.allocate(shape.words());
+            this.fill(copy, Some(header), &[]);
+            for (word, counted) in (1..).zip(&shape.counted) {
+                let field = this.load(cell, word);
+                this.store(copy, word, field);
+                if *counted {
+                    this.duplicate(field);
+                }
+            }
+            this.count(cell, -1);
+            [copy]
+        });
+        husk
+    }
+
+    /// `kept` has the cell, and then an operand for each of its words.
+    pub(super) fn release(&mut self, header: Header, kept: &[Operand]) {
+        let (shape, cell) = (&self.module.tables.shapes[header.shape()], self.operand(kept[0]));
+        let is_unique = self.is_unique(cell);
+        let unique = |this: &mut Self| {
+            for word in shape.counted_words().filter(|word| kept[*word as usize] == Operand::Absent) {
+                let field = this.load(cell, word);
+                this.drop_value(field);
+            }
+            this.free(cell, shape.words());
+            []
+        };
+        self.either(is_unique, unique, |this| {
+            for field in kept[1..].iter().filter(|field| **field != Operand::Absent) {
+                let field = this.operand(*field);
+                this.duplicate(field);
+            }
+            this.count(cell, -1)
+        });
+    }
+
+    pub(super) fn tag(&mut self, integer: Value) -> Value {
+        let doubled = self.builder.ins().ishl_imm_u(integer, 1);
+        self.builder.ins().iadd_imm_s(doubled, 1)
+    }
+
+    pub(super) fn box_integer(&mut self, integer: Value) -> Value {
+        let (doubled, is_large) = self.builder.ins().sadd_overflow(integer, integer);
+        let [doubled] = self.detour(is_large, When::RarelyTrue, [doubled], |this| {
+            let cell = this.construct(Header::INTEGER, &[Operand::Absent]);
+            this.store(cell, 1, integer);
+            [this.builder.ins().iadd_imm_s(cell, -1)]
+        });
+        self.builder.ins().iadd_imm_s(doubled, 1)
+    }
+
+    pub(super) fn unbox(&mut self, value: Value, consumes: bool) -> Value {
+        let (is_immediate, small) = (self.is_immediate(value), self.builder.ins().sshr_imm_u(value, 1));
+        let [integer] = self.detour(is_immediate, When::RarelyFalse, [small], |this| {
+            let large = this.load(value, 1);
+            if consumes {
+                let cell = this.name(value);
+                this.release(Header::INTEGER, &[cell, Operand::Absent]);
+            }
+            [large]
+        });
+        integer
+    }
+
+    /// An operand that stands for a value which the low-level code does not name.
+    fn name(&mut self, value: Value) -> Operand {
+        self.values.push(Some(value));
+        Operand::Value(strc_vm::low::Value(self.values.len() as u32 - 1))
+    }
+
+    fn item_address(&mut self, item: Item, base: Value, index: Value) -> Value {
+        let offset = if item == Item::Byte { index } else { self.builder.ins().ishl_imm_u(index, 3) };
+        self.builder.ins().iadd(base, offset)
+    }
+
+    pub(super) fn item(&mut self, item: Item, end: Value, index: Value) -> Value {
+        let address = self.item_address(item, end, index);
+        if item == Item::Byte { self.builder.ins().uload8(WORD, TRUSTED, address, 0) } else { self.load(address, 0) }
+    }
+
+    pub(super) fn emit(&mut self, item: Item, symbol: Value, count: Value) -> Value {
+        if item == Item::Value {
+            return self.answer(Service::EmitValue as u64, symbol, count);
+        }
+        let capacity = self.register(register::OUTPUT_CAPACITY);
+        let is_full = self.builder.ins().icmp(IntCC::Equal, count, capacity);
+        self.detour(is_full, When::RarelyTrue, [], |this| {
+            this.request(Service::GrowOutput as u64, count, count);
+            []
+        });
+        let output = self.register(register::OUTPUT);
+        let address = self.item_address(item, output, count);
+        match item {
+            Item::Byte => _ = self.builder.ins().istore8(TRUSTED, symbol, address, 0),
+            _ => self.store(address, 0, symbol),
+        }
+        self.builder.ins().iadd_imm_s(count, 1)
+    }
+}

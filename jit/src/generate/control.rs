@@ -1,0 +1,228 @@
+//! The blocks of a function, its calls, and the checks of its fuel and its stack.
+
+use cranelift::frontend::Switch;
+use cranelift::prelude::{Block, InstBuilder, IntCC, TrapCode, Value, Variable};
+use cranelift_module::FuncId;
+use strc_runtime::cell::{CODE, Header};
+use strc_runtime::native::{OUT_OF_FUEL, OUT_OF_STACK};
+use strc_runtime::{Service, register};
+use strc_vm::low::{self, Callee, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer};
+
+use super::writer::When;
+use super::{RESULTS_IN_REGISTERS, WORD, Writer, own_signature};
+
+/// A function, or the address of one.
+enum Code {
+    Known(FuncId),
+    At(Value),
+}
+
+impl Writer<'_> {
+    /// The first of the parameters is the fuel.
+    pub(super) fn function(&mut self, function: &Function, parameters: &[Value]) {
+        let fuel = self.builder.declare_var(WORD);
+        self.builder.def_var(fuel, parameters[0]);
+        self.values = vec![None; function.classes.len()];
+        let blocks: Vec<_> = function.blocks.iter().map(|_| self.builder.create_block()).collect();
+        for (block, made) in function.blocks.iter().zip(&blocks) {
+            let values: Vec<_> =
+                block.parameters.iter().map(|_| self.builder.append_block_param(*made, WORD)).collect();
+            self.define(&block.parameters, &values);
+        }
+        let calls = function.blocks.iter().any(low::Block::calls);
+        let goes_on = function.blocks.iter().any(|block| matches!(block.exit.transfer, Transfer::TailCall(_)));
+        if calls {
+            self.check_stack();
+        }
+        self.jump(blocks[0], &parameters[1..]);
+
+        // A run can go on only by looping or by calling, so those are the only places where its fuel is checked.
+        let checked = if function.has_loop { Some(LOOP_HEAD) } else { (calls || goes_on).then_some(0) };
+        for (index, block) in function.blocks.iter().enumerate() {
+            self.builder.switch_to_block(blocks[index]);
+            if checked == Some(index) {
+                self.check_fuel(fuel);
+            }
+            if block.ticks != 0 {
+                self.charge(fuel, Operand::Constant(block.ticks));
+            }
+            block.instructions.iter().for_each(|instruction| self.instruction(instruction, fuel));
+            self.exit(&block.exit, &blocks, fuel);
+        }
+    }
+
+    fn define(&mut self, targets: &[low::Value], values: &[Value]) {
+        targets.iter().zip(values).for_each(|(target, value)| self.values[target.0 as usize] = Some(*value));
+    }
+
+    fn check_stack(&mut self) {
+        let (pointer, limit) = (self.builder.ins().get_stack_pointer(WORD), self.register(register::STACK_LIMIT));
+        let is_past = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        self.detour(is_past, When::RarelyTrue, [], |this| {
+            this.request(OUT_OF_STACK, pointer, pointer);
+            []
+        });
+    }
+
+    fn check_fuel(&mut self, fuel: Variable) {
+        let (fuel, spent, rest) =
+            (self.builder.use_var(fuel), self.builder.create_block(), self.builder.create_block());
+        let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
+        self.builder.ins().brif(is_spent, spent, &[], rest, &[]);
+        self.builder.set_cold_block(spent);
+        self.builder.switch_to_block(spent);
+        let nothing = self.constant(0);
+        self.request(OUT_OF_FUEL, nothing, nothing);
+        self.builder.ins().trap(TrapCode::unwrap_user(1));
+        self.builder.switch_to_block(rest);
+    }
+
+    fn charge(&mut self, fuel: Variable, steps: Operand) {
+        let (before, steps) = (self.builder.use_var(fuel), self.operand(steps));
+        let after = self.builder.ins().isub(before, steps);
+        self.builder.def_var(fuel, after);
+    }
+
+    fn instruction(&mut self, Instruction { targets, operation, operands }: &Instruction, fuel: Variable) {
+        let first = |this: &mut Self| this.operand(operands[0]);
+        let result = match *operation {
+            Operation::Binary(operator) => self.binary(operator, operands),
+            Operation::Construct(header) => self.construct(header, operands),
+            Operation::Rebuild(old, new) => {
+                let husk = first(self);
+                self.fill(husk, (old != new).then_some(new), &operands[1..])
+            }
+            Operation::Release(header) => return self.release(header, operands),
+            Operation::Charge => return self.charge(fuel, operands[0]),
+            Operation::Call(callee) => {
+                let results = self.call_and_wait(callee, operands, targets.len(), fuel);
+                return self.define(targets, &results);
+            }
+            operation => {
+                let operands = self.operands(operands);
+                let Some(result) = self.operation(operation, &operands) else { return };
+                result
+            }
+        };
+        self.define(targets, &[result]);
+    }
+
+    fn operation(&mut self, operation: Operation, operands: &[Value]) -> Option<Value> {
+        Some(match operation {
+            Operation::Select => self.builder.ins().select(operands[0], operands[1], operands[2]),
+            Operation::Code(function) => self.address(self.names.functions[function.0]),
+            Operation::Register(register) => self.register(register),
+            Operation::Item(item) => self.item(item, operands[0], operands[1]),
+            Operation::Emit(item) => self.emit(item, operands[0], operands[1]),
+            Operation::Box => self.box_integer(operands[0]),
+            Operation::Unbox { consumes } => self.unbox(operands[0], consumes),
+            Operation::Tag => self.tag(operands[0]),
+            Operation::Untag => self.builder.ins().ushr_imm_u(operands[0], 1),
+            Operation::Load(word) => self.load(operands[0], word),
+            Operation::Header => self.header(operands[0]),
+            Operation::Own(header) => self.own(header, operands[0]),
+            Operation::Steal => self.answer(Service::Steal as u64, operands[0], operands[1]),
+            Operation::Share | Operation::Duplicate => {
+                self.duplicate(operands[0]);
+                operands[0]
+            }
+            effect => {
+                match effect {
+                    Operation::SetRegister(register) => self.set_register(register, operands[0]),
+                    Operation::Store(word) => self.store(operands[0], word, operands[1]),
+                    Operation::Free(words) => self.free(operands[0], words),
+                    Operation::Drop => self.drop_value(operands[0]),
+                    _ => unreachable!("counting has removed it, or it needs its operands as they are"),
+                }
+                return None;
+            }
+        })
+    }
+
+    /// The callee, and the arguments with the fuel before them.
+    fn prepare(&mut self, callee: Callee, operands: &[Operand], fuel: Variable) -> (Code, Vec<Value>) {
+        let arguments = [vec![self.builder.use_var(fuel)], self.operands(operands)].concat();
+        let (closure, given) = match callee {
+            Callee::Direct(function) => return (Code::Known(self.names.functions[function.0]), arguments),
+            _ => (arguments[1], operands.len() - 1),
+        };
+        let mut code = self.load(closure, CODE);
+        if callee == Callee::Checked {
+            let fits = if given == 0 {
+                self.is_unique(closure)
+            } else {
+                let arity = self.role(closure);
+                self.builder.ins().icmp_imm_u(IntCC::Equal, arity, given as i64)
+            };
+            let fallback = self.address(self.names.functions[self.module.fallbacks[given].0]);
+            code = self.builder.ins().select(fits, code, fallback);
+        }
+        (Code::At(code), arguments)
+    }
+
+    fn call_and_wait(&mut self, callee: Callee, operands: &[Operand], results: usize, fuel: Variable) -> Vec<Value> {
+        let mut returned = match self.prepare(callee, operands, fuel) {
+            (Code::Known(function), arguments) => self.call(function, &arguments),
+            (Code::At(address), arguments) => {
+                let signature = self.builder.import_signature(own_signature(operands.len(), results));
+                let call = self.builder.ins().call_indirect(signature, address, &arguments);
+                self.builder.inst_results(call).to_vec()
+            }
+        };
+        self.builder.def_var(fuel, returned.remove(0));
+        returned.extend((RESULTS_IN_REGISTERS..results).map(|result| self.register(register::RESULTS + result as u32)));
+        returned
+    }
+
+    fn exit(&mut self, Exit { transfer, operands, targets }: &Exit, blocks: &[Block], fuel: Variable) {
+        let target = |position: usize| blocks[targets[position]];
+        match transfer {
+            Transfer::Jump => {
+                let arguments = self.operands(operands);
+                self.jump(target(0), &arguments);
+            }
+            Transfer::Branch(test) => {
+                let value = self.operand(operands[0]);
+                self.branch(*test, value, target(0), target(1));
+            }
+            Transfer::Switch(keys) => {
+                let (mut switch, key) = (Switch::new(), self.operand(operands[0]));
+                keys.iter().enumerate().for_each(|(position, key)| switch.set_entry((*key).into(), target(position)));
+                switch.emit(&mut self.builder, key, target(keys.len()));
+            }
+            Transfer::Return => {
+                let mut results = self.operands(operands);
+                for result in (RESULTS_IN_REGISTERS..results.len()).rev() {
+                    self.set_register(register::RESULTS + result as u32, results.remove(result));
+                }
+                results.insert(0, self.builder.use_var(fuel));
+                self.builder.ins().return_(&results);
+            }
+            Transfer::TailCall(callee) => match self.prepare(*callee, operands, fuel) {
+                (Code::Known(function), arguments) => {
+                    let function = self.reference(function);
+                    self.builder.ins().return_call(function, &arguments);
+                }
+                (Code::At(address), arguments) => {
+                    let signature = self.builder.import_signature(own_signature(operands.len(), 1));
+                    self.builder.ins().return_call_indirect(signature, address, &arguments);
+                }
+            },
+        }
+    }
+
+    fn branch(&mut self, test: Test, value: Value, holds: Block, fails: Block) {
+        let (condition, then, otherwise) = match test {
+            Test::True => (value, holds, fails),
+            Test::Cell => (self.is_immediate(value), fails, holds),
+            Test::Thunk => {
+                let cell = self.builder.create_block();
+                self.branch(Test::Cell, value, cell, fails);
+                self.builder.switch_to_block(cell);
+                let role = self.role(value);
+                (self.builder.ins().icmp_imm_u(IntCC::Equal, role, i64::from(Header::THUNK)), holds, fails)
+            }
+        };
+        self.builder.ins().brif(condition, then, &[], otherwise, &[]);
+    }
+}

@@ -1,0 +1,122 @@
+//! From the low-level code to Cranelift's.
+//!
+//! The fuel is the first argument and the first result of every function, so it stays in a processor register. The
+//! runtime's registers are reached through the pinned register. Every slow path calls one function that saves all the
+//! processor's registers, so that it costs the fast path around it nothing.
+
+mod arithmetic;
+mod cells;
+mod control;
+mod writer;
+
+use std::fmt::Write;
+
+use cranelift::codegen::Context;
+use cranelift::codegen::ir::UserFuncName;
+use cranelift::prelude::isa::CallConv;
+use cranelift::prelude::{
+    AbiParam, FunctionBuilder, FunctionBuilderContext, InstBuilder, Signature, Type, Value, types,
+};
+use cranelift_module::{FuncId, Linkage};
+use strc_runtime::native::FRAME_ALLOWANCE;
+use strc_runtime::register;
+use strc_vm::{CompileError, Module};
+
+use crate::Error;
+pub use writer::Writer;
+
+pub const WORD: Type = types::I64;
+
+/// The results, besides the fuel, that are returned in the processor's registers.
+const RESULTS_IN_REGISTERS: usize = 7;
+
+fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
+    let words = |count| vec![AbiParam::new(WORD); count];
+    Signature { params: words(parameters), returns: words(results), call_conv: convention }
+}
+
+/// That of a function of the program.
+fn own_signature(parameters: usize, results: usize) -> Signature {
+    signature(CallConv::Tail, 1 + parameters, 1 + results.min(RESULTS_IN_REGISTERS))
+}
+
+/// What the functions of a program call each other by.
+pub struct Names {
+    functions: Vec<FuncId>,
+    serve: FuncId,
+}
+
+pub struct Generator<'a> {
+    output: &'a mut dyn cranelift_module::Module,
+    module: &'a Module,
+    names: Names,
+    /// If it is there, functions are printed to it and not compiled.
+    listing: Option<&'a mut String>,
+    context: Context,
+    scratch: FunctionBuilderContext,
+}
+
+impl<'a> Generator<'a> {
+    pub fn new(
+        output: &'a mut dyn cranelift_module::Module,
+        module: &'a Module,
+        listing: Option<&'a mut String>,
+    ) -> Result<Self, Error> {
+        let mut functions = Vec::new();
+        for (index, function) in module.functions.iter().enumerate() {
+            let signature = own_signature(function.blocks[0].parameters.len(), function.results);
+            functions.push(output.declare_function(&format!("f{index}"), Linkage::Local, &signature)?);
+        }
+        let serve = output.declare_function("serve", Linkage::Local, &signature(CallConv::PreserveAll, 3, 0))?;
+        let (names, context) = (Names { functions, serve }, output.make_context());
+        Ok(Self { output, module, names, listing, context, scratch: FunctionBuilderContext::new() })
+    }
+
+    /// Defines all the functions, and returns the [`Entry`](strc_runtime::native::Entry).
+    pub fn program(&mut self) -> Result<FuncId, Error> {
+        let (module, native) = (self.module, self.output.isa().default_call_conv());
+        for (index, function) in module.functions.iter().enumerate() {
+            self.define(self.names.functions[index], |writer, parameters| writer.function(function, &parameters))?;
+        }
+        self.define(self.names.serve, |writer, mut arguments| {
+            arguments.insert(0, writer.register(register::SESSION));
+            let (signature, code) =
+                (writer.builder.import_signature(signature(native, 4, 1)), writer.register(register::SERVE));
+            let call = writer.builder.ins().call_indirect(signature, code, &arguments);
+            writer.set_register(register::ANSWER, writer.builder.inst_results(call)[0]);
+            writer.builder.ins().return_(&[]);
+        })?;
+        let entry = self.output.declare_function("entry", Linkage::Local, &signature(native, 2, 1))?;
+        self.define(entry, |writer, arguments| {
+            let outer = writer.builder.ins().get_pinned_reg(WORD);
+            writer.builder.ins().set_pinned_reg(arguments[0]);
+            let results = writer.call(writer.names.functions[module.entry.0], &arguments[1..]);
+            writer.set_register(register::ANSWER, results[1]);
+            writer.builder.ins().set_pinned_reg(outer);
+            writer.builder.ins().return_(&results[..1]);
+        })?;
+        Ok(entry)
+    }
+
+    /// `write` is given the function's parameters.
+    pub fn define(&mut self, id: FuncId, write: impl FnOnce(&mut Writer, Vec<Value>)) -> Result<(), Error> {
+        self.output.clear_context(&mut self.context);
+        self.context.func.signature = self.output.declarations().get_function_decl(id).signature.clone();
+        self.context.func.name = UserFuncName::user(0, id.as_u32());
+        let mut builder = FunctionBuilder::new(&mut self.context.func, &mut self.scratch);
+        let first = builder.create_block();
+        builder.append_block_params_for_function_params(first);
+        builder.switch_to_block(first);
+        let parameters = builder.block_params(first).to_vec();
+        let mut writer = Writer::new(builder, self.output, self.module, &self.names);
+        write(&mut writer, parameters);
+        writer.finish();
+
+        if let Some(listing) = &mut self.listing {
+            return writeln!(listing, "{}", self.context.func.display()).map_err(Error::cranelift);
+        }
+        self.output.define_function(id, &mut self.context)?;
+        let frame = self.context.compiled_code().and_then(|code| Some(code.buffer.frame_layout()?.frame_to_fp_offset));
+        Ok(CompileError::admit("the bytes of a stack frame", frame.unwrap_or(0) as usize, FRAME_ALLOWANCE / 4)?)
+    }
+}

@@ -1,0 +1,172 @@
+//! What every part of the generator writes with.
+
+use cranelift::codegen::ir::{BlockArg, FuncRef};
+use cranelift::prelude::{Block, FunctionBuilder, InstBuilder, MemFlagsData, Value};
+use cranelift_module::FuncId;
+use rustc_hash::FxHashMap;
+use strc_runtime::register;
+use strc_vm::Module;
+use strc_vm::low::Operand;
+
+use super::{Names, WORD};
+
+pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
+
+pub struct Writer<'a> {
+    pub builder: FunctionBuilder<'a>,
+    pub output: &'a mut dyn cranelift_module::Module,
+    pub(super) module: &'a Module,
+    pub(super) names: &'a Names,
+    references: FxHashMap<FuncId, FuncRef>,
+    pub(super) values: Vec<Option<Value>>,
+    /// Whether the present block is seldom reached.
+    is_cold: bool,
+}
+
+impl<'a> Writer<'a> {
+    pub(super) fn new(
+        builder: FunctionBuilder<'a>,
+        output: &'a mut dyn cranelift_module::Module,
+        module: &'a Module,
+        names: &'a Names,
+    ) -> Self {
+        Self { builder, output, module, names, references: FxHashMap::default(), values: Vec::new(), is_cold: false }
+    }
+
+    pub(super) fn finish(mut self) {
+        self.builder.seal_all_blocks();
+        self.builder.finalize(self.output.target_config());
+    }
+
+    pub(super) fn constant(&mut self, value: i64) -> Value {
+        self.builder.ins().iconst(WORD, value)
+    }
+
+    pub(super) fn operand(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Value(value) => self.values[value.0 as usize].expect("blocks are in order"),
+            Operand::Constant(constant) => self.constant(constant),
+            Operand::Absent => self.constant(0),
+        }
+    }
+
+    pub(super) fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
+        operands.iter().map(|operand| self.operand(*operand)).collect()
+    }
+
+    pub(super) fn load(&mut self, cell: Value, word: u32) -> Value {
+        self.builder.ins().load(WORD, TRUSTED, cell, 8 * word as i32)
+    }
+
+    pub(super) fn store(&mut self, cell: Value, word: u32, value: Value) {
+        self.builder.ins().store(TRUSTED, value, cell, 8 * word as i32);
+    }
+
+    pub(super) fn register(&mut self, register: u32) -> Value {
+        let registers = self.builder.ins().get_pinned_reg(WORD);
+        self.load(registers, register)
+    }
+
+    pub(super) fn set_register(&mut self, register: u32, value: Value) {
+        let registers = self.builder.ins().get_pinned_reg(WORD);
+        self.store(registers, register, value);
+    }
+
+    pub(super) fn reference(&mut self, function: FuncId) -> FuncRef {
+        *self
+            .references
+            .entry(function)
+            .or_insert_with(|| self.output.declare_func_in_func(function, self.builder.func))
+    }
+
+    pub fn address(&mut self, function: FuncId) -> Value {
+        let function = self.reference(function);
+        self.builder.ins().func_addr(WORD, function)
+    }
+
+    pub fn call(&mut self, function: FuncId, arguments: &[Value]) -> Vec<Value> {
+        let function = self.reference(function);
+        let call = self.builder.ins().call(function, arguments);
+        self.builder.inst_results(call).to_vec()
+    }
+
+    /// Makes a request of the runtime.
+    pub(super) fn request(&mut self, request: u64, first: Value, second: Value) {
+        let request = self.constant(request as i64);
+        self.call(self.names.serve, &[request, first, second]);
+    }
+
+    pub(super) fn answer(&mut self, request: u64, first: Value, second: Value) -> Value {
+        self.request(request, first, second);
+        self.register(register::ANSWER)
+    }
+
+    pub(super) fn jump(&mut self, block: Block, arguments: &[Value]) {
+        self.builder.ins().jump(block, &block_arguments(arguments));
+    }
+
+    fn block(&mut self, is_cold: bool) -> Block {
+        let block = self.builder.create_block();
+        if is_cold || self.is_cold {
+            self.builder.set_cold_block(block);
+        }
+        block
+    }
+
+    /// Runs `then` if the condition is not zero, and `otherwise` if it is. Returns the results of the one that ran.
+    pub(super) fn either<const N: usize>(
+        &mut self,
+        condition: Value,
+        then: impl FnOnce(&mut Self) -> [Value; N],
+        otherwise: impl FnOnce(&mut Self) -> [Value; N],
+    ) -> [Value; N] {
+        let [yes, no, join] = [(); 3].map(|()| self.block(false));
+        self.builder.ins().brif(condition, yes, &[], no, &[]);
+        self.path(yes, join, then);
+        self.path(no, join, otherwise);
+        self.meet(join)
+    }
+
+    /// Runs `detour` only if the condition is `when`. Its results then take the place of `usual`.
+    pub(super) fn detour<const N: usize>(
+        &mut self,
+        condition: Value,
+        when: When,
+        usual: [Value; N],
+        detour: impl FnOnce(&mut Self) -> [Value; N],
+    ) -> [Value; N] {
+        let is_rare = matches!(when, When::RarelyTrue | When::RarelyFalse);
+        let (side, join, usual) = (self.block(is_rare), self.block(false), block_arguments(&usual));
+        match when {
+            When::RarelyTrue => self.builder.ins().brif(condition, side, &[], join, &usual),
+            When::False | When::RarelyFalse => self.builder.ins().brif(condition, join, &usual, side, &[]),
+        };
+        let was_cold = self.is_cold;
+        self.is_cold |= is_rare;
+        self.path(side, join, detour);
+        self.is_cold = was_cold;
+        self.meet(join)
+    }
+
+    fn path<const N: usize>(&mut self, block: Block, join: Block, write: impl FnOnce(&mut Self) -> [Value; N]) {
+        self.builder.switch_to_block(block);
+        let results = write(self);
+        self.jump(join, &results);
+    }
+
+    fn meet<const N: usize>(&mut self, join: Block) -> [Value; N] {
+        self.builder.switch_to_block(join);
+        std::array::from_fn(|_| self.builder.append_block_param(join, WORD))
+    }
+}
+
+#[derive(Clone, Copy)]
+pub enum When {
+    False,
+    RarelyFalse,
+    RarelyTrue,
+}
+
+pub fn block_arguments(values: &[Value]) -> Vec<BlockArg> {
+    values.iter().map(|value| BlockArg::Value(*value)).collect()
+}

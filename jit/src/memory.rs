@@ -1,0 +1,58 @@
+//! Machine code in this process's memory.
+#![allow(unsafe_code)]
+
+use std::sync::{Mutex, PoisonError};
+
+use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_module::default_libcall_names;
+use strc_runtime::Tables;
+use strc_runtime::host::{Limits, Outcome, Packed, Stop};
+use strc_runtime::native::{self, Entry};
+use strc_vm::Module;
+
+use crate::Error;
+use crate::generate::Generator;
+use crate::target::{Purpose, target};
+
+/// A program that is ready to run, any number of times and from any number of threads.
+pub struct Jit {
+    entry: Entry,
+    tables: Tables,
+    _code: Code,
+}
+
+/// Keeps the code mapped. The lock is never taken: it only makes the module safe to share.
+struct Code(Mutex<Option<JITModule>>);
+
+impl Jit {
+    pub fn new(module: &Module) -> Result<Self, Error> {
+        let builder = JITBuilder::with_isa(target(Purpose::Memory)?, default_libcall_names());
+        let mut code = Code(Mutex::default());
+        let output = code.module().insert(JITModule::new(builder));
+        let entry = Generator::new(output, module, None)?.program()?;
+        output.finalize_definitions()?;
+        // SAFETY: the generator gives its entry this signature.
+        let entry = unsafe { std::mem::transmute::<*const u8, Entry>(output.get_finalized_function(entry)) };
+        Ok(Self { entry, tables: module.tables.clone(), _code: code })
+    }
+
+    pub fn run(&self, arguments: &[Packed], limits: Limits) -> Result<Outcome, Stop> {
+        // SAFETY: the entry and the tables are of one module, and the code is mapped while `self` lives.
+        unsafe { native::run(self.entry, &self.tables, arguments, limits) }
+    }
+}
+
+impl Code {
+    fn module(&mut self) -> &mut Option<JITModule> {
+        self.0.get_mut().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+impl Drop for Code {
+    fn drop(&mut self) {
+        if let Some(module) = self.module().take() {
+            // SAFETY: the code runs only while its `Jit` is borrowed.
+            unsafe { module.free_memory() }
+        }
+    }
+}

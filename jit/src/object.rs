@@ -1,0 +1,57 @@
+//! Machine code in an object file.
+
+use cranelift::prelude::{AbiParam, InstBuilder, types};
+use cranelift_module::{DataDescription, Linkage, Module as _, default_libcall_names};
+use cranelift_object::{ObjectBuilder, ObjectModule};
+use strc_runtime::host::Signature;
+use strc_vm::Module;
+
+use crate::Error;
+use crate::generate::{Generator, WORD};
+use crate::target::{Purpose, target};
+
+fn output() -> Result<ObjectModule, Error> {
+    Ok(ObjectModule::new(ObjectBuilder::new(target(Purpose::Executable)?, "program", default_libcall_names())?))
+}
+
+/// The functions as they are handed to Cranelift.
+pub fn clif(module: &Module) -> Result<String, Error> {
+    let mut text = String::new();
+    Generator::new(&mut output()?, module, Some(&mut text))?.program()?;
+    Ok(text)
+}
+
+/// An object file that defines `main`, and needs only the runtime's archive.
+pub fn object(module: &Module, signature: &Signature) -> Result<Vec<u8>, Error> {
+    let mut output = output()?;
+    let image = output.declare_anonymous_data(false, false)?;
+    output.define_data(image, &describe(module, signature))?;
+
+    let mut main_type = output.make_signature();
+    main_type.params.extend([types::I32, WORD].map(AbiParam::new));
+    main_type.returns.push(AbiParam::new(types::I32));
+    let mut runtime_type = main_type.clone();
+    runtime_type.params.extend([WORD, WORD].map(AbiParam::new));
+    let main = output.declare_function("main", Linkage::Export, &main_type)?;
+    let runtime = output.declare_function("strc_main", Linkage::Import, &runtime_type)?;
+
+    let mut generator = Generator::new(&mut output, module, None)?;
+    let entry = generator.program()?;
+    generator.define(main, |writer, mut arguments| {
+        let image = writer.output.declare_data_in_func(image, writer.builder.func);
+        arguments.extend([writer.address(entry), writer.builder.ins().symbol_value(WORD, image)]);
+        let status = writer.call(runtime, &arguments);
+        writer.builder.ins().return_(&status);
+    })?;
+    output.finish().emit().map_err(Error::cranelift)
+}
+
+/// What [`strc_main`](strc_runtime::native::strc_main) reads.
+fn describe(module: &Module, signature: &Signature) -> DataDescription {
+    let (tables, signature) = (module.tables.to_words(), signature.to_bytes());
+    let words = [tables.len() as u32, signature.len() as u32].into_iter().chain(tables);
+    let mut description = DataDescription::new();
+    description.define(words.flat_map(u32::to_ne_bytes).chain(signature).collect());
+    description.set_align(4);
+    description
+}

@@ -1,0 +1,34 @@
+//! The processor that code is made for.
+
+use cranelift::codegen::isa::OwnedTargetIsa;
+use cranelift::prelude::{Configurable, settings};
+
+use crate::Error;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Purpose {
+    /// The code runs here, so it may use all that this processor has.
+    Memory,
+    /// The code may be copied to any machine of this architecture.
+    Executable,
+}
+
+pub fn target(purpose: Purpose) -> Result<OwnedTargetIsa, Error> {
+    let yes_if = |holds| if holds { "true" } else { "false" };
+    let mut flags = settings::builder();
+    let choices = [
+        ("opt_level", "speed"),
+        ("is_pic", yes_if(purpose == Purpose::Executable)),
+        ("enable_verifier", yes_if(cfg!(debug_assertions))),
+        // Tail calls need frame pointers.
+        ("preserve_frame_pointers", "true"),
+        // It holds the address of the runtime's registers.
+        ("enable_pinned_reg", "true"),
+        // Nothing unwinds through the code.
+        ("unwind_info", "false"),
+        ("log2_min_function_alignment", "5"),
+    ];
+    choices.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(Error::cranelift)?;
+    let processor = cranelift_native::builder_with_options(purpose == Purpose::Memory).map_err(Error::cranelift)?;
+    processor.finish(settings::Flags::new(flags)).map_err(Error::cranelift)
+}
