@@ -23,6 +23,8 @@ pub struct Compiled {
     pub verified: Verified,
     /// The type of the entry point, as the user would write it.
     pub signature: String,
+    /// For each lemma, what the source calls its first variables, in order. The others, and empty names, have none.
+    pub variable_names: Vec<Vec<String>>,
     outside_sta: Option<Rejection>,
 }
 
@@ -47,10 +49,15 @@ pub fn compile(source: Source, entry: &str, load: Load) -> Result<Compiled, Reje
             let (derivation, depth) = (&entry.variant.definition.derivation, |depth| entry.depth(depth));
             Printer::new(&modules.program, &derivation.store).with_indices(&depth).show(derivation.ty)
         });
+        let names = |instance: &Instance| {
+            instance.variant.definition.derivation.binders.iter().map(|binder| binder.name.to_string()).collect()
+        };
+        let variable_names = instances.iter().map(names).collect();
         let first = instances.iter().rev().find_map(first_set);
         Ok(Compiled {
             verified,
             signature,
+            variable_names,
             outside_sta: first.map(|error| Rejection::among(modules.sources.clone(), error)),
         })
     })

@@ -75,12 +75,16 @@ impl Diagnostic {
         self.note(format!("hint: {text}"))
     }
 
-    /// Moves the place of an error in `callee` to the use that brought it out, in place of any use further in.
-    pub(crate) fn within(mut self, span: Span, callee: &str) -> Self {
-        const ONLY_FOR_SCALARS: &str = "copies its items, so it works on scalars only, and here they are not";
-        self.labels.retain(|(_, text)| !text.ends_with(ONLY_FOR_SCALARS));
-        self.labels.insert(0, (span, format!("`{callee}` {ONLY_FOR_SCALARS}")));
-        self
+    /// The error of a use at which `callee` has no strata. `self` shows where it copies, perhaps through other uses.
+    pub(crate) fn within(self, span: Span, callee: &str) -> Self {
+        const AT_THE_USE: &str = "here that is not a scalar";
+        let error =
+            Self::new(format!("`{callee}` copies a value whose type is a variable, so it works on scalars only"));
+        let inner = self.labels.into_iter().filter(|(_, text)| text != AT_THE_USE);
+        inner
+            .fold(error.label(span, AT_THE_USE), |error, (span, text)| error.label(span, text))
+            .note("scalars are `Int`, `Bool`, and tuples and non-recursive data of them")
+            .hint("write a version whose function hands the item back with its answer, such as `e -o (Bool, e)`")
     }
 
     /// Gives it a place if it has none.

@@ -27,6 +27,8 @@ pub struct Checker<'a> {
     pub bound: Vec<BinderId>,
     /// For messages: the quantified type that a type is the body of.
     pub opened_from: FxHashMap<Ty, Ty>,
+    /// For messages: the head whose argument is being checked, and whether that argument is in a stratum.
+    pub applied: Option<(Span, bool)>,
 }
 
 impl<'a> Checker<'a> {
@@ -42,6 +44,7 @@ impl<'a> Checker<'a> {
             uses: Vec::new(),
             bound: vec![BinderId(0); body.locals.len()],
             opened_from: FxHashMap::default(),
+            applied: None,
         }
     }
 

@@ -14,6 +14,11 @@ impl Checker<'_> {
         let (expected, found) =
             (printer.show(self.as_written(expected_type)), printer.show(self.as_written(found_type)));
         let error = |message: String| Diagnostic::new(message).label(span, format!("this has type `{found}`"));
+        let with_head = |error: Diagnostic| match self.applied {
+            Some((head, true)) => error.label(head, "it is part of what this repeats"),
+            Some((head, false)) => error.label(head, "it is part of an argument of this"),
+            None => error,
+        };
         let wanted = format!("expected `{expected}`, found `{found}`");
         Box::new(match mismatch {
             Mismatch::Limit(limit) => return limit,
@@ -25,11 +30,11 @@ impl Checker<'_> {
                 .note(format!("it is used where `{expected}` is expected"))
                 .hint("a variable is polymorphic only if an annotation says so, as in `\\(n : Nat). …`"),
             Mismatch::Strata(own, other) if [own, other].iter().all(|depth| self.store.depth(*depth).offset > 0) => {
-                error(format!("the strata differ: {} here, but {} expected", printer.depth(own), printer.depth(other)))
+                with_head(error(format!("the strata differ: {} here, but {} expected", printer.depth(own), printer.depth(other))))
                     .note(wanted)
                     .hint("strata must agree exactly, and a loop's state must keep its own; leave indices out, and write `->`, to have them inferred")
             }
-            Mismatch::Strata(..) => error("a function that may copy its argument meets one that promises not to".into())
+            Mismatch::Strata(..) => with_head(error("a function that may copy its argument meets one that promises not to".into()))
                 .note(wanted)
                 .note("a type variable stands for a linear type only, so a loop's step cannot copy its state; if it could, the work would multiply at each turn")
                 .hint("if nothing is copied, wrap the linear one in a λ, as in `\\x. f x`, or write `->` in its type"),

@@ -138,6 +138,9 @@ fn search(effort: &Effort, mut attempt: impl FnMut(&mut Choices) -> Fallible<()>
                 return Err(error.note(note).hint("annotate the uses, as in `(f : a -o b)`, to guide it").into());
             }
             Some(variation) if !exhausted => variation,
+            _ if about_sets && !typed => {
+                return Err(error.note("no other choice of a member of the set for each use works either").into());
+            }
             _ => return Err(error),
         };
         let mut given: Vec<_> = failed[index][..=position].iter().map(|made| made.taken).collect();

@@ -23,6 +23,7 @@ struct Pending {
     term: TermId,
     parameter: Stratified,
     application: StepId,
+    head: Span,
 }
 
 impl Checker<'_> {
@@ -82,7 +83,7 @@ impl Checker<'_> {
                 _ => return Err(self.too_many_arguments(head_span, head_type, given, self.body.span(term))),
             };
             step = self.add(Step::Apply { function: step, grade: arrow.grade, argument: step, head }, span);
-            pending.push(Pending { term, parameter: arrow.parameter, application: step });
+            pending.push(Pending { term, parameter: arrow.parameter, application: step, head: head_span });
             if order == Order::ResultLast {
                 self.check_pending(pending, true)?;
             }
@@ -98,7 +99,9 @@ impl Checker<'_> {
                 pending.push(waiting);
                 continue;
             }
+            let outer = self.applied.replace((waiting.head, self.store.depth(waiting.parameter.depth).offset > 0));
             let checked = self.argument(waiting.term, waiting.parameter)?;
+            self.applied = outer;
             if let Step::Apply { argument, .. } = &mut self.steps[waiting.application.0 as usize].0 {
                 *argument = checked;
             }

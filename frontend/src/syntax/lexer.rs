@@ -121,7 +121,8 @@ fn token(rest: &str, first: char) -> Lexed<Token> {
     match MARKS.iter().find(|(mark, _)| rest.starts_with(mark)) {
         Some((mark, token)) => Ok((*token, mark.len())),
         None => {
-            let error = Diagnostic::new(format!("unexpected character `{first}` (U+{:04X})", first as u32));
+            let error =
+                Diagnostic::new(format!("unexpected character `{}` (U+{:04X})", first.escape_debug(), first as u32));
             Err((
                 first.len_utf8(),
                 error.hint("outside comments and quotes, only names, numbers and the language's marks may stand"),

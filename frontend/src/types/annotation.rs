@@ -144,8 +144,20 @@ impl<'a> Annotations<'a> {
             }
             Some(TypeName::Integer) | None => (0, 0),
         };
-        require_count(name, "type argument", type_count, arguments.len())?;
-        require_count(name, "index", index_count, indices.map_or(index_count, <[Index]>::len))?;
+        require_count(
+            name,
+            "type argument",
+            type_count,
+            arguments.len(),
+            "write `List Int`; an argument with arguments of its own needs parentheses: `List (List Int)`",
+        )?;
+        require_count(
+            name,
+            "index",
+            index_count,
+            indices.map_or(index_count, <[Index]>::len),
+            "give them all, or leave them out to have them inferred",
+        )?;
         let mut given = Applied { types: self.all(store, arguments)?, ..Applied::default() };
         match meaning {
             Some(TypeName::Integer) => Ok(store.add(Node::Integer)),
@@ -214,12 +226,12 @@ impl<'a> Annotations<'a> {
     }
 }
 
-fn require_count(name: &Name, what: &str, expected: usize, given: usize) -> Fallible<()> {
+fn require_count(name: &Name, what: &str, expected: usize, given: usize, hint: &str) -> Fallible<()> {
     if expected == given {
         return Ok(());
     }
     let text = &name.text;
     let error = Diagnostic::new(format!("`{text}` takes {}, but is given {given}", counted(expected, what)))
         .label(name.span, "");
-    Err(error.hint("an argument that has arguments of its own needs parentheses, as in `List (List a)`; indices may be left out").into())
+    Err(error.hint(hint).into())
 }

@@ -1,9 +1,10 @@
 //! Types as the user would write them.
 
+use indexmap::IndexSet;
 use rustc_hash::FxHashMap;
 use strc_kernel::Notation;
 
-use super::{Depth, Node, Store, Stratified, Ty};
+use super::{Depth, DepthVariable, Node, Store, Stratified, Ty};
 use crate::program::Program;
 
 /// A longer type is cut. That also keeps the recursion shallow.
@@ -23,6 +24,7 @@ pub struct Printer<'a> {
     /// Whether the strata that were inferred are spelt out too.
     complete: bool,
     names: FxHashMap<Ty, String>,
+    indices: IndexSet<DepthVariable>,
     text: String,
     nesting: usize,
 }
@@ -35,6 +37,7 @@ impl<'a> Printer<'a> {
             solution: None,
             complete: false,
             names: FxHashMap::default(),
+            indices: IndexSet::new(),
             text: String::new(),
             nesting: 0,
         }
@@ -60,15 +63,22 @@ impl<'a> Printer<'a> {
         text
     }
 
-    pub fn depth(&self, depth: Depth) -> String {
+    pub fn depth(&mut self, depth: Depth) -> String {
         let depth = self.store.depth(depth);
-        match (self.solution, self.store.rigid_depths.get(&depth.variable), depth.offset) {
-            (Some(solution), ..) => solution(depth).to_string(),
-            (None, Some(name), 1) => name.to_string(),
-            (None, Some(name), offset) => format!("{name}{:+}", offset - 1),
-            (None, None, offset) if depth.constant().is_some() => offset.to_string(),
-            (None, None, offset) => format!("{offset}+"),
+        if let Some(number) = self.solution.map(|solution| solution(depth)).or(depth.constant()) {
+            return number.to_string();
         }
+        let name = match self.store.rigid_depths.get(&depth.variable) {
+            Some(name) => name.to_string(),
+            None => {
+                let index = self.indices.insert_full(depth.variable).0;
+                ["m", "n"]
+                    .get(index)
+                    .filter(|_| self.store.rigid_depths.is_empty())
+                    .map_or_else(|| format!("i{}", index + 1), |name| (*name).into())
+            }
+        };
+        if depth.offset == 1 { name } else { format!("{name}{:+}", depth.offset - 1) }
     }
 
     fn ty(&mut self, ty: Ty, position: Position) {
@@ -121,7 +131,10 @@ impl<'a> Printer<'a> {
         self.parenthesized(position == Position::Argument && !arguments.is_empty(), |this| {
             this.text += name;
             if !indices.is_empty() {
-                this.list("[", indices, "]", |this, index| this.text += &this.depth(*index));
+                this.list("[", indices, "]", |this, index| {
+                    let index = this.depth(*index);
+                    this.text += &index;
+                });
             }
             for argument in arguments {
                 this.text += " ";

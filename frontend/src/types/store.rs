@@ -302,7 +302,7 @@ impl Store {
         if let Some(known) = done.get(&ty) {
             return Ok(*known);
         }
-        self.effort.spend(1)?;
+        self.effort.spend(Effort::NODE / 2)?;
         let mut changed = false;
         let node = self
             .node(ty)

@@ -38,7 +38,7 @@ impl<'a> Unifier<'a> {
     }
 
     pub fn types(&mut self, a: Ty, b: Ty) -> Unified {
-        self.store.effort.spend(1)?;
+        self.store.effort.spend(4)?;
         let (left, right) = (self.store.resolve(a), self.store.resolve(b));
         if left == right {
             return Ok(());
@@ -109,7 +109,7 @@ impl<'a> Unifier<'a> {
     fn solve(&mut self, unknown: Ty, level: u32, solution: Ty) -> Unified {
         let (mut pending, mut seen) = (vec![solution], FxHashSet::default());
         while let Some(ty) = pending.pop().map(|ty| self.store.follow(ty)) {
-            self.store.effort.spend(1)?;
+            self.store.effort.spend(4)?;
             match *self.store.node(ty) {
                 _ if ty == unknown => return Err(Mismatch::Infinite),
                 Node::Unknown { level: own } => self.store.set(ty, Node::Unknown { level: own.min(level) }),
