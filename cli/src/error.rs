@@ -122,3 +122,12 @@ impl From<io::Error> for Error {
         Failure::Output(error).into()
     }
 }
+
+#[cfg(feature = "jit")]
+#[doc(hidden)]
+impl From<strc_jit::Error> for Error {
+    fn from(error: strc_jit::Error) -> Self {
+        let too_large = matches!(error, strc_jit::Error::TooLarge(_));
+        Self::new(if too_large { ErrorKind::Limit } else { ErrorKind::Internal }, error)
+    }
+}

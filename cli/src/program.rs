@@ -7,10 +7,11 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use strc_frontend::Compiled;
 use strc_kernel::{Certificate, Verified};
-use strc_runtime::host::{Form, Monomial, Parameter, Signature};
+use strc_runtime::host::Signature;
 use strc_theory::notation::{self, Style};
+use strc_vm::Module;
 
-use crate::{Error, ErrorKind};
+use crate::{Engine, Error, ErrorKind, Runner};
 
 /// A definition with a derivation that the kernel has checked. It may run if it has a [`Bound`].
 pub struct Program {
@@ -39,7 +40,7 @@ impl Program {
 
     fn new(origin: Origin) -> Result<Self, Error> {
         let mut program = Self { origin, signature: None };
-        program.signature = program.verified().program().map(|code| Arc::new(bound_alone(code)));
+        program.signature = program.verified().program().map(|code| Arc::new(strc_vm::signature(code)));
         Ok(program)
     }
 
@@ -64,6 +65,23 @@ impl Program {
     /// Fails if the program is not FPTIME, because an argument or the result is not data.
     pub fn bound(&self) -> Result<Bound<'_>, Error> {
         self.signature().map(|signature| Bound(signature))
+    }
+
+    /// Makes its code. Fails if the program is not FPTIME, or its code would be too large.
+    pub fn prepare(&self, engine: Engine) -> Result<Runner, Error> {
+        self.prepare_with(engine, &strc_vm::Options::default())
+    }
+
+    pub(crate) fn prepare_with(&self, engine: Engine, options: &strc_vm::Options) -> Result<Runner, Error> {
+        Runner::new(&self.module(options)?, self.signature()?.clone(), engine)
+    }
+
+    pub(crate) fn code(&self) -> Result<strc_kernel::Program<'_>, Error> {
+        self.verified().program().ok_or_else(|| self.cannot_run())
+    }
+
+    pub(crate) fn module(&self, options: &strc_vm::Options) -> Result<Module, Error> {
+        strc_vm::compile(self.code()?, options).map_err(|error| Error::new(ErrorKind::Limit, error))
     }
 
     pub(crate) fn signature(&self) -> Result<&Arc<Signature>, Error> {
@@ -133,12 +151,4 @@ impl fmt::Display for Bound<'_> {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(&self.0.bound_text())
     }
-}
-
-/// The part of a signature that the bound needs.
-pub(crate) fn bound_alone(code: strc_kernel::Program) -> Signature {
-    let parameters = code.interface.parameters.iter().map(|it| Parameter { name: it.name.clone(), form: Form::Nat });
-    let terms = code.bound.terms().into_iter();
-    let bound = terms.map(|(factor, powers)| Monomial { coefficient: factor.clone(), exponents: powers.to_vec() });
-    Signature { parameters: parameters.collect(), result: Form::Nat, declarations: Vec::new(), bound: bound.collect() }
 }

@@ -9,8 +9,8 @@ use strc_kernel::Polynomial;
 use strc_runtime::host::{self, Monomial, Signature};
 
 use super::source::Origin;
-use super::verdict::brief;
 use crate::{Error, ErrorKind, files};
+use strc_runtime::host::text::brief;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -34,7 +34,7 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
     let source = files::read_source(&options.origin.file)?;
     let (explained, _) = options.origin.compiler().with_loader(|entry, load| explain::explain(source, entry, load));
     let Explanation { verified, typings, terms } = explained?;
-    let signature = verified.program().map(crate::program::bound_alone);
+    let signature = verified.program().map(strc_vm::signature);
     let sizes = signature.as_ref().map(|signature| sizes(signature, &options.sizes)).transpose()?;
     print_typings(&typings, out)?;
     match signature.as_ref().zip(sizes) {

@@ -1,9 +1,13 @@
 //! The `strc` command. Each command is a file with its `Options` and a `run` that writes to `out`.
 
+mod bench;
+mod build;
 mod certify;
 mod check;
+mod code;
 mod completions;
 mod explain;
+mod run;
 mod source;
 mod verdict;
 mod verify;
@@ -52,14 +56,17 @@ macro_rules! commands {
 
 commands! {
     Check => check,
+    Run => run,
+    Build => build,
     Certify => certify,
     Verify => verify,
     Explain => explain,
+    Bench => bench,
     Completions => completions,
 }
 
 pub fn main() -> ExitCode {
-    let CommandLine { command } = CommandLine::parse();
+    let CommandLine { command } = CommandLine::parse_from(run::shield_operands(std::env::args_os().collect()));
     let mut out = BufWriter::new(io::stdout());
     let ended = command.run(&mut out);
     match ended.and(out.flush().map_err(Error::from)) {

@@ -2,10 +2,9 @@
 
 use std::io::{self, Write};
 
-use num_bigint::BigUint;
 use serde::Serialize;
 use strc_kernel::Measures;
-use strc_runtime::host::text::grouped;
+use strc_runtime::host::text::brief;
 
 use crate::Program;
 
@@ -65,15 +64,5 @@ impl<'a> Verdict<'a> {
             out,
             "derivation: size {size}, degree {degree}, rank {rank}, weight {weight}; size^(degree+1) = {value}"
         )
-    }
-}
-
-/// Exact while it can be read at a glance, and then rounded down to three digits.
-pub fn brief(number: &BigUint) -> String {
-    let digits = number.to_string();
-    if digits.len() <= 18 {
-        grouped(digits)
-    } else {
-        format!("{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1)
     }
 }

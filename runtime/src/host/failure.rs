@@ -5,7 +5,7 @@ use std::{fmt, io};
 use num_bigint::BigUint;
 
 use super::flags::show_memory;
-use super::text::{counted, grouped};
+use super::text::{brief, counted};
 
 #[derive(Debug)]
 pub enum Failure {
@@ -57,13 +57,13 @@ impl fmt::Display for Failure {
                 out,
                 "not run: the bound for this input is {}, and --budget allows {}",
                 counted(bound, "step"),
-                grouped(budget)
+                brief(budget)
             ),
             Self::Steps { bound, limit } => write!(
                 out,
                 "stopped: the run needs more than the {} that --max-steps allows (its bound is {})",
                 counted(limit, "step"),
-                grouped(bound)
+                brief(bound)
             ),
             Self::Nodes { limit } => {
                 write!(out, "stopped: the result has more than the {} that --max-steps allows", counted(limit, "node"))

@@ -2,7 +2,7 @@
 
 use std::io::{self, Write};
 
-use super::text::{counted, grouped};
+use super::text::{brief, counted, grouped};
 use super::{Packed, Report, Signature, print_result};
 
 impl Report {
@@ -12,7 +12,7 @@ impl Report {
             micros @ ..1000 => format!("{micros} µs"),
             micros => format!("{} ms", grouped(micros / 1000)),
         };
-        format!("{} of at most {} ({engine}, {time})", counted(self.steps, "step"), grouped(&self.bound))
+        format!("{} of at most {} ({engine}, {time})", counted(self.steps, "step"), brief(&self.bound))
     }
 
     pub(super) fn print_json(

@@ -83,9 +83,17 @@ pub fn grouped(number: impl Display) -> String {
     shown
 }
 
+/// [`grouped`] while that fits on a line, and then rounded down to three digits.
+pub fn brief(number: impl Display) -> String {
+    match number.to_string() {
+        digits if digits.len() <= 24 => grouped(digits),
+        digits => format!("{}.{}e{}", &digits[..1], &digits[1..3], digits.len() - 1),
+    }
+}
+
 /// `1 step`, `2,000 steps`.
 pub fn counted(count: impl Display, noun: &str) -> String {
-    let count = grouped(count);
+    let count = brief(count);
     format!("{count} {noun}{}", if count == "1" { "" } else { "s" })
 }
 
@@ -129,5 +137,6 @@ mod tests {
     #[test]
     fn thousands_are_grouped() {
         assert_eq!([0, 999, 1000, 123_456_789].map(grouped), ["0", "999", "1,000", "123,456,789"]);
+        assert_eq!(brief(u128::MAX), "3.40e38");
     }
 }

@@ -1,0 +1,135 @@
+//! A program's code, and runs of it.
+
+use std::sync::Arc;
+use std::{fmt, io};
+
+use num_bigint::BigUint;
+use strc_runtime::host::{self, Allowance, Outcome, Packed, Report, Signature, Stop};
+use strc_vm::{Bytecode, Module};
+
+use crate::{Error, Value, value};
+
+/// What runs a program. All engines give the same result in the same number of steps.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[non_exhaustive]
+pub enum Engine {
+    /// The bytecode interpreter
+    #[cfg_attr(not(feature = "jit"), default)]
+    Vm,
+    /// Machine code from Cranelift
+    #[cfg(feature = "jit")]
+    #[default]
+    Jit,
+}
+
+impl fmt::Display for Engine {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.write_str(if *self == Self::Vm { "vm" } else { "jit" })
+    }
+}
+
+/// What a run may use. With none set, it is held to its bound and to half the machine's memory.
+#[derive(Clone, Debug, Default)]
+pub struct Limits(Allowance);
+
+impl Limits {
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Refuses, before it starts, a run whose bound is over `steps`.
+    #[must_use]
+    pub fn budget(self, steps: u64) -> Self {
+        Self(Allowance { budget: Some(steps.into()), ..self.0 })
+    }
+
+    /// Stops a run after this many steps, or this many nodes of its result.
+    #[must_use]
+    pub fn max_steps(self, steps: u64) -> Self {
+        Self(Allowance { steps: Some(steps), ..self.0 })
+    }
+
+    /// Stops a run whose heap, stack and result need more than this many bytes.
+    #[must_use]
+    pub fn max_memory(self, bytes: usize) -> Self {
+        Self(Allowance { memory: Some(bytes), ..self.0 })
+    }
+}
+
+/// A program's code. Runs share nothing that changes, so threads may share one runner.
+pub struct Runner {
+    code: Code,
+    signature: Arc<Signature>,
+}
+
+enum Code {
+    Bytecode(Bytecode),
+    #[cfg(feature = "jit")]
+    Machine(Box<strc_jit::Jit>),
+}
+
+impl Runner {
+    pub(crate) fn new(module: &Module, signature: Arc<Signature>, engine: Engine) -> Result<Self, Error> {
+        let code = match engine {
+            Engine::Vm => Code::Bytecode(Bytecode::new(module)),
+            #[cfg(feature = "jit")]
+            Engine::Jit => Code::Machine(strc_jit::Jit::new(module)?.into()),
+        };
+        Ok(Self { code, signature })
+    }
+
+    /// Runs the program on one value for each of its arguments.
+    pub fn run(&self, arguments: impl IntoIterator<Item = Value>, limits: &Limits) -> Result<Run, Error> {
+        let arguments: Vec<_> = arguments.into_iter().collect();
+        self.signature.require_arguments(arguments.len())?;
+        let pack = |(parameter, argument)| value::pack(&self.signature, parameter, argument);
+        let packed: Vec<_> = self.signature.parameters.iter().zip(arguments).map(pack).collect::<Result<_, _>>()?;
+        Ok(Run { report: self.run_packed(&packed, &limits.0)?, signature: self.signature.clone() })
+    }
+
+    pub(crate) fn run_packed(&self, arguments: &[Packed], allowance: &Allowance) -> Result<Report, Error> {
+        Ok(host::run(&self.signature, arguments, allowance, |arguments, limits| self.execute(arguments, limits))?)
+    }
+
+    pub(crate) fn execute(&self, arguments: &[Packed], limits: host::Limits) -> Result<Outcome, Stop> {
+        match &self.code {
+            Code::Bytecode(bytecode) => bytecode.run(arguments, limits),
+            #[cfg(feature = "jit")]
+            Code::Machine(jit) => jit.run(arguments, limits),
+        }
+    }
+}
+
+impl fmt::Debug for Runner {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        out.debug_struct("Runner").finish_non_exhaustive()
+    }
+}
+
+/// A finished run.
+#[derive(Clone, Debug)]
+pub struct Run {
+    report: Report,
+    signature: Arc<Signature>,
+}
+
+impl Run {
+    /// The result. Fails if it nests deeper than [`Value::MAX_DEPTH`]; the length of a list does not count.
+    pub fn value(&self) -> Result<Value, Error> {
+        value::unpack(&self.signature, &self.report.result)
+    }
+
+    /// Writes the result, of any depth, as `strc run` does but with no newline after it.
+    pub fn write_to(&self, mut out: impl io::Write) -> io::Result<()> {
+        host::print_result(&self.signature, &self.report.result, false, &mut out)
+    }
+
+    pub fn steps(&self) -> u64 {
+        self.report.steps
+    }
+
+    /// The bound at the sizes of the arguments.
+    pub fn bound(&self) -> &BigUint {
+        &self.report.bound
+    }
+}
