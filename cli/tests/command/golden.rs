@@ -1,0 +1,63 @@
+//! Pins the bound of each example, and the result and steps of each run in `golden.txt`, on every engine.
+//!
+//! After adding a row, or a change to the optimiser, refresh the snapshots and read their diff:
+//!
+//!     INSTA_UPDATE=always cargo test -p strc --test command golden
+
+use std::fs;
+
+use crate::shell::{Shell, repository};
+
+fn rows() -> impl Iterator<Item = (&'static str, &'static str)> {
+    let lines = include_str!("golden.txt").lines().filter(|line| !line.is_empty() && !line.starts_with('#'));
+    lines.map(|line| line.split_once(' ').unwrap_or((line, "")))
+}
+
+/// Results and bounds have one snapshot and steps have another, since only the steps may move with the optimiser.
+#[test]
+fn examples_keep_their_results_steps_and_bounds() {
+    let (shell, rows) = (Shell::new(), rows().collect::<Vec<_>>());
+    let (mut results, mut steps) = (String::new(), String::new());
+    for runs in rows.chunk_by(|a, b| a.0 == b.0) {
+        let (name, source) = (runs[0].0, format!("examples/{}.str", runs[0].0));
+        let (checked, engines) = (shell.run(&format!("strc check {source} --json")).json(), shell.engines(&source));
+        results += &format!(
+            "{name} : {}\n  steps ≤ {}\n",
+            checked["type"].as_str().unwrap(),
+            checked["bound"].as_str().unwrap()
+        );
+        for (_, arguments) in runs {
+            let reports: Vec<_> =
+                engines.iter().map(|engine| shell.run(&format!("{engine} --json {arguments}")).json()).collect();
+            for key in ["result", "steps", "bound", "sizes"] {
+                assert!(
+                    reports.iter().all(|report| report[key] == reports[0][key]),
+                    "{name} {arguments}: {reports:#?}"
+                );
+            }
+            let (report, bound) = (&reports[0], reports[0]["bound"].as_str().unwrap());
+            results += &format!("  {arguments}\n    {} within {bound}\n", report["result"]);
+            steps += &format!("{:>9} of {bound:<12} {name} {arguments}\n", report["steps"].to_string());
+        }
+    }
+    insta::assert_snapshot!("results", results);
+    insta::assert_snapshot!("steps", steps);
+}
+
+#[test]
+fn every_example_has_a_row() {
+    for folder in ["", "pure/", "paper/"] {
+        let files = fs::read_dir(repository().join("examples").join(folder)).unwrap();
+        for file in files.map(|entry| entry.unwrap().file_name().into_string().unwrap()) {
+            let Some(name) = file.strip_suffix(".str") else { continue };
+            assert!(rows().any(|(row, _)| row == format!("{folder}{name}")), "add {folder}{name} to golden.txt");
+        }
+    }
+}
+
+#[test]
+fn every_rejected_example_is_refused_with_its_place() {
+    let (shell, files) = (Shell::new(), fs::read_dir(repository().join("examples/reject")).unwrap());
+    let refuse = |file: String| shell.run(&format!("strc check examples/reject/{file}")).fails(1, &format!("{file}:"));
+    assert!(files.map(|entry| refuse(entry.unwrap().file_name().into_string().unwrap())).count() >= 12);
+}

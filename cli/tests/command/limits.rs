@@ -1,0 +1,65 @@
+//! Each limit stops each engine, and names its flag.
+
+use crate::shell::Shell;
+
+#[test]
+fn the_budget_and_the_steps_are_exact() {
+    let shell = Shell::new();
+    for primes in shell.engines("examples/primes.str") {
+        let report = shell.run(&format!("{primes} 100 --json")).json();
+        let (steps, bound) =
+            (report["steps"].as_u64().unwrap(), report["bound"].as_str().unwrap().parse::<u64>().unwrap());
+        shell.run(&format!("{primes} 100 --budget {bound} --max-steps {steps}")).prints("25\n");
+        shell.run(&format!("{primes} 100 --budget {}", bound - 1)).fails(3, "--budget");
+        shell.run(&format!("{primes} 100 --max-steps {}", steps - 1)).fails(3, "--max-steps");
+        shell.run(&format!("{primes} 18446744073709551615 --max-steps 1000")).fails(3, "--max-steps");
+    }
+}
+
+#[test]
+fn memory_is_limited_in_the_heap_the_stack_and_the_result() {
+    let shell = Shell::new()
+        .with("heap.str", "def main (n : Nat) : List Int = n (Cons 1) Nil")
+        .with("stack.str", r"def main (n : Nat) : Int = n (\next k. k / next (k + 1) + 1) (\k. k) 1")
+        .with("result.str", r"def main (n : Nat) : Word = \zero one. n one");
+    for command in ["heap.str", "stack.str", "result.str"].iter().flat_map(|source| shell.engines(source)) {
+        shell.run(&format!("{command} 1000000000 --max-memory 8M")).fails(3, "8 MiB that --max-memory");
+    }
+}
+
+#[test]
+fn a_shared_result_that_is_too_long_to_print_is_stopped() {
+    let lets: String = (0..60).map(|level| format!("let x{} = Node x{level} x{level} in ", level + 1)).collect();
+    let source = format!("data Tree = Leaf | Node Tree Tree\ndef main : Tree = let x0 = Leaf in {lets}x60");
+    let shell = Shell::new().with("bomb.str", source);
+    for bomb in shell.engines("bomb.str") {
+        shell.run(&format!("{bomb} --max-steps 100000")).fails(3, "--max-steps");
+        shell.run(&format!("{bomb} --max-memory 8M")).fails(3, "--max-memory");
+    }
+}
+
+/// The kernel cannot be made to give a bound that is too low, so this lowers one after the kernel has spoken.
+#[test]
+fn a_run_that_passes_its_bound_exits_with_4() {
+    use strc_runtime::host::standalone;
+
+    let text = r"def main (n : Nat) : Int = n (\k. k * 3 + 1) 0".into();
+    let compiled =
+        strc_frontend::compile(strc_frontend::Source { name: "loop.str".into(), text }, "main", &|_| unreachable!());
+    let verified = compiled.unwrap().verified;
+    let program = verified.program().unwrap();
+    let (module, mut signature) =
+        (strc_vm::compile(program, &Default::default()).unwrap(), strc_vm::signature(program));
+    signature.bound[0].coefficient = 1u8.into();
+
+    let words = || vec!["loop".into(), "1000".into()];
+    let bytecode = strc_vm::Bytecode::new(&module);
+    assert_eq!(standalone(words(), &signature, |arguments, limits| bytecode.run(arguments, limits)), 4);
+    #[cfg(feature = "jit")]
+    {
+        let (jit, shell) = (strc_jit::Jit::new(&module).unwrap(), Shell::new());
+        assert_eq!(standalone(words(), &signature, |arguments, limits| jit.run(arguments, limits)), 4);
+        strc_jit::link(&strc_jit::object(&module, &signature).unwrap(), &shell.path("loop")).unwrap();
+        shell.run("./loop 1000").fails(4, "passed its certified bound");
+    }
+}
