@@ -47,7 +47,9 @@ pub struct Machine<'a> {
 impl<'a> Machine<'a> {
     pub(crate) fn empty(tables: &'a Tables, limits: Limits) -> Self {
         let largest = tables.shapes.iter().map(|shape| shape.words()).max().unwrap_or(0);
-        let registers = vec![0; tables.free_list_register(largest) as usize + 1];
+        let mut registers = vec![0; tables.lookup_register(0) as usize];
+        registers.extend(tables.lookups.iter().flatten().map(|entry| *entry as u64));
+        registers.resize(tables.free_list_register(largest) as usize + 1, 0);
         Self {
             tables,
             limits,

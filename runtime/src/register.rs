@@ -1,6 +1,6 @@
 //! The words that a run's code and the runtime share, by index.
 //!
-//! The fixed ones come first. After them are the arguments, the constants and the free lists.
+//! The fixed ones come first. After them are the arguments, the constants, the lookup tables and the free lists.
 
 /// The function through which machine code asks for a [`Service`](crate::Service), and what it is passed first.
 pub const SERVE: u32 = 0;

@@ -66,6 +66,8 @@ pub struct Tables {
     pub output: Output,
     /// How many cells are built once, before the run.
     pub constants: u32,
+    /// Tables that the code indexes by a byte.
+    pub lookups: Vec<Vec<i64>>,
     /// Whether every allocation and release goes to the runtime, which checks it.
     pub stress: bool,
 }
@@ -77,7 +79,20 @@ impl Tables {
 
     /// The register that heads the list of free cells of this many words.
     pub fn free_list_register(&self, words: u32) -> u32 {
-        self.constant_register(self.constants) + words
+        self.lookup_register(self.lookups.len()) + words
+    }
+
+    pub(crate) fn lookup_register(&self, index: usize) -> u32 {
+        self.constant_register(self.constants) + 256 * index as u32
+    }
+
+    /// Adds a table of 256 entries, or finds it, and returns its first register.
+    pub fn add_lookup(&mut self, entries: &[i64]) -> u32 {
+        let index = self.lookups.iter().position(|known| known == entries).unwrap_or_else(|| {
+            self.lookups.push(entries.to_vec());
+            self.lookups.len() - 1
+        });
+        self.lookup_register(index)
     }
 
     /// The form in which an executable holds them.
@@ -92,6 +107,9 @@ impl Tables {
                 words.push(recipe.shape);
                 write_list(words, &recipe.fields, |words, field| words.push(*field));
             });
+        });
+        write_list(&mut words, &self.lookups, |words, entries| {
+            write_list(words, entries, |words, entry| words.extend([*entry as u32, (*entry >> 32) as u32]));
         });
         write_list(&mut words, &self.inputs, |words, input| {
             words.push(match input {
@@ -118,6 +136,9 @@ impl Tables {
                 read_list(words, |words| {
                     Some(Recipe { shape: words.next()?, fields: read_list(words, Iterator::next)? })
                 })
+            })?,
+            lookups: read_list(words, |words| {
+                read_list(words, |words| Some(i64::from(words.next()?) | i64::from(words.next()?) << 32))
             })?,
             inputs: read_list(words, |words| {
                 Some(match words.next()? {

@@ -1,6 +1,6 @@
 //! Allocation, counting and boxing, each with its usual case inline.
 
-use cranelift::prelude::{InstBuilder, IntCC, Value, types};
+use cranelift::prelude::{InstBuilder, IntCC, MemFlagsData, Value, types};
 use strc_runtime::cell::Header;
 use strc_runtime::{Service, register};
 use strc_vm::low::{Item, Operand};
@@ -175,6 +175,19 @@ impl Writer<'_> {
     pub(super) fn item(&mut self, item: Item, end: Value, index: Value) -> Value {
         let address = self.item_address(item, end, index);
         if item == Item::Byte { self.builder.ins().uload8(WORD, TRUSTED, address, 0) } else { self.load(address, 0) }
+    }
+
+    pub(super) fn lookup(&mut self, first: u32, index: Value) -> Value {
+        let registers = self.builder.ins().get_pinned_reg(WORD);
+        let address = self.item_address(Item::Integer, registers, index);
+        self.load(address, first)
+    }
+
+    /// Cranelift has no such hint, so this is a load whose result nothing waits for.
+    pub(super) fn prefetch(&mut self, value: Value) {
+        let (is_immediate, registers) = (self.is_immediate(value), self.builder.ins().get_pinned_reg(WORD));
+        let address = self.builder.ins().select(is_immediate, registers, value);
+        self.builder.ins().load(types::I32, MemFlagsData::new(), address, COUNT);
     }
 
     pub(super) fn emit(&mut self, item: Item, symbol: Value, count: Value) -> Value {

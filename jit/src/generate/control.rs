@@ -17,6 +17,15 @@ enum Code {
     At(Value),
 }
 
+/// By block, whether it comes after the function's loop. Such blocks are laid out last, so that a turn runs straight.
+fn ways_out(function: &Function) -> Vec<bool> {
+    let mut leaves = vec![function.has_loop; function.blocks.len()];
+    for (index, block) in function.blocks.iter().enumerate().rev() {
+        leaves[index] &= block.exit.targets.iter().all(|target| *target != LOOP_HEAD && leaves[*target]);
+    }
+    leaves
+}
+
 impl Writer<'_> {
     /// The first of the parameters is the fuel.
     pub(super) fn function(&mut self, function: &Function, parameters: &[Value]) {
@@ -36,10 +45,11 @@ impl Writer<'_> {
         }
         self.jump(blocks[0], &parameters[1..]);
 
+        let leaves = ways_out(function);
         // A run can go on only by looping or by calling, so those are the only places where its fuel is checked.
         let checked = if function.has_loop { Some(LOOP_HEAD) } else { (calls || goes_on).then_some(0) };
         for (index, block) in function.blocks.iter().enumerate() {
-            self.builder.switch_to_block(blocks[index]);
+            self.enter(blocks[index], leaves[index]);
             if checked == Some(index) {
                 self.check_fuel(fuel);
             }
@@ -112,6 +122,7 @@ impl Writer<'_> {
             Operation::Select => self.builder.ins().select(operands[0], operands[1], operands[2]),
             Operation::Code(function) => self.address(self.names.functions[function.0]),
             Operation::Register(register) => self.register(register),
+            Operation::Lookup(first) => self.lookup(first, operands[0]),
             Operation::Item(item) => self.item(item, operands[0], operands[1]),
             Operation::Emit(item) => self.emit(item, operands[0], operands[1]),
             Operation::Box => self.box_integer(operands[0]),
@@ -131,6 +142,7 @@ impl Writer<'_> {
                     Operation::SetRegister(register) => self.set_register(register, operands[0]),
                     Operation::Store(word) => self.store(operands[0], word, operands[1]),
                     Operation::Free(words) => self.free(operands[0], words),
+                    Operation::Prefetch => self.prefetch(operands[0]),
                     Operation::Drop => self.drop_value(operands[0]),
                     _ => unreachable!("counting has removed it, or it needs its operands as they are"),
                 }

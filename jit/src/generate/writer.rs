@@ -105,6 +105,14 @@ impl<'a> Writer<'a> {
         self.builder.ins().jump(block, &block_arguments(arguments));
     }
 
+    pub(super) fn enter(&mut self, block: Block, is_cold: bool) {
+        self.builder.switch_to_block(block);
+        self.is_cold = is_cold;
+        if is_cold {
+            self.builder.set_cold_block(block);
+        }
+    }
+
     fn block(&mut self, is_cold: bool) -> Block {
         let block = self.builder.create_block();
         if is_cold || self.is_cold {

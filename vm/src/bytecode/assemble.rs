@@ -239,6 +239,8 @@ impl Assembler<'_> {
             Operation::Code(function) => Instruction::Code { to, function: function.0 as Address },
             Operation::Register(register) => Instruction::Register { to, register },
             Operation::SetRegister(register) => Instruction::SetRegister { register, from: self.slot(operands, 0) },
+            Operation::Lookup(first) => Instruction::Lookup { to, first, index: self.slot(operands, 0) },
+            Operation::Prefetch => return,
             Operation::Item(Item::Byte) => Instruction::Byte(binary(self)),
             Operation::Item(_) => Instruction::Word(binary(self)),
             Operation::Emit(item) => {

@@ -116,7 +116,8 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
             ($holds:expr, $target:expr) => {
                 if $holds {
                     // A real branch lets the processor predict the next instruction from the path so far.
-                    next = std::hint::black_box(at($target));
+                    std::hint::black_box(());
+                    next = at($target);
                 }
             };
             ($operator:ident: $comparison:expr) => {{
@@ -152,6 +153,7 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 Charge(steps) => fuel -= read(frame, steps) as i64,
                 Code { to, function } => frame.set(to, function.into()),
                 Register { to, register } => frame.set(to, machine.registers().get(register)),
+                Lookup { to, first, index } => frame.set(to, machine.registers().get(first + frame.get(index) as u32)),
                 SetRegister { register, from } => machine.registers().set(register, frame.get(from)),
                 Byte(Binary { to, a, b }) => {
                     frame.set(to, (*(frame.get(a).wrapping_add(read(frame, b)) as *const u8)).into())

@@ -139,6 +139,11 @@ enum Instruction {
         register: u32,
         from: Slot,
     },
+    Lookup {
+        to: Slot,
+        first: u32,
+        index: Slot,
+    },
     Byte(Binary),
     Word(Binary),
     Emit {

@@ -77,7 +77,17 @@ fn is_removable(operation: Operation) -> bool {
     use Operation::*;
     matches!(
         operation,
-        Binary(_) | Select | Code(_) | Register(_) | Item(_) | Box | Unbox { consumes: false } | Tag | Untag | Load(_)
+        Binary(_)
+            | Select
+            | Code(_)
+            | Register(_)
+            | Lookup(_)
+            | Item(_)
+            | Box
+            | Unbox { consumes: false }
+            | Tag
+            | Untag
+            | Load(_)
     )
 }
 

@@ -8,9 +8,12 @@ mod counts;
 mod graph;
 mod liveness;
 mod loops;
+mod peephole;
+mod prefetch;
 mod print;
 mod reuse;
 mod select;
+mod tabulate;
 mod thread;
 mod ticks;
 
@@ -96,6 +99,8 @@ pub enum Operation {
     Code(FunctionId),
     Register(u32),
     SetRegister(u32),
+    /// The register that is as many after this one as the operand says.
+    Lookup(u32),
     /// An item of an input, from the address of its end and a negative index.
     Item(Item),
     /// Writes an item of the result, from the item and how many came before. It returns one more.
@@ -131,6 +136,8 @@ pub enum Operation {
     Drop,
     /// Says that a value is immediate, so that it need not be dropped.
     Forget,
+    /// A hint that the cell of a value, if it has one, is wanted soon.
+    Prefetch,
     /// See [`Service::Steal`](strc_runtime::Service::Steal).
     Steal,
     Call(Callee),
@@ -175,16 +182,24 @@ pub enum Test {
 }
 
 /// Runs the passes on a function as it was lowered.
-pub(crate) fn finish(id: FunctionId, function: &mut Function, optimise: bool) -> Result<(), CompileError> {
+pub(crate) fn finish(
+    id: FunctionId,
+    function: &mut Function,
+    tables: &mut Tables,
+    optimise: bool,
+) -> Result<(), CompileError> {
     graph::tidy(function);
     if optimise {
         loops::make_loop(id, function);
+        peephole::select_masks(function);
         select::replace_branches(function);
+        tabulate::tabulate(function, tables);
     }
     let husks = if optimise { reuse::pair_cells(function)? } else { reuse::Husks::default() };
     counts::count_references(function, &husks)?;
     reuse::keep_unchanged_fields(function, &husks);
     if optimise {
+        prefetch::prefetch_held_cells(function);
         ticks::gather_ticks(function);
         thread::thread_jumps(function);
     }

@@ -5,10 +5,10 @@
 
 use std::mem::take;
 
-use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
 
 use super::graph::{Aliases, absorb, entries, tidy};
+use super::peephole::Definitions;
 use super::{Block, Class, Function, Instruction, Operand, Operation, Test, Transfer, Value};
 
 /// The most instructions of both arms, and results that differ, together.
@@ -16,12 +16,7 @@ const MOST_WORK: usize = 14;
 
 pub fn replace_branches(function: &mut Function) {
     let (mut entries, mut aliases) = (entries(function), Aliases::default());
-    let mut definitions = FxHashMap::default();
-    for instruction in function.blocks.iter().flat_map(|block| &block.instructions) {
-        if let (Operation::Binary(operator), &[a, b]) = (instruction.operation, &instruction.operands[..]) {
-            definitions.insert(instruction.targets[0], (operator, a, b));
-        }
-    }
+    let mut definitions = Definitions::new(function);
     for index in (0..function.blocks.len()).rev() {
         let exit = &function.blocks[index].exit;
         let (Transfer::Branch(Test::True), &[yes, no]) = (&exit.transfer, &exit.targets[..]) else { continue };
@@ -57,7 +52,7 @@ fn is_worthwhile(function: &Function, yes: &Block, no: &Block) -> bool {
 
 struct Merger<'a> {
     function: &'a mut Function,
-    definitions: &'a mut FxHashMap<Value, (Operator, Operand, Operand)>,
+    definitions: &'a mut Definitions,
     block: &'a mut Block,
     condition: Operand,
 }
@@ -95,12 +90,8 @@ impl Merger<'_> {
             return a;
         }
         let target = self.emit(Operation::Binary(operator), &[a, b]);
-        self.definitions.insert(target, (operator, a, b));
+        self.definitions.0.insert(target, (operator, a, b));
         target.into()
-    }
-
-    fn definition(&self, operand: Operand) -> Option<(Operator, Operand, Operand)> {
-        self.definitions.get(&operand.value()?).copied()
     }
 
     fn select(&mut self, yes: Operand, no: Operand) -> Operand {
@@ -109,9 +100,14 @@ impl Merger<'_> {
             _ if yes == no => yes,
             (Constant(a), Constant(b)) if a.wrapping_sub(b) == 1 => self.binary(Operator::Add, self.condition, no),
             (Constant(a), Constant(b)) if b.wrapping_sub(a) == 1 => self.binary(Operator::Subtract, no, self.condition),
-            _ if self.definition(yes) == Some((Operator::Add, no, Constant(1))) => {
+            _ if self.definitions.of(yes) == Some((Operator::Add, no, Constant(1))) => {
                 self.binary(Operator::Add, no, self.condition)
             }
+            _ if self.definitions.of(no) == Some((Operator::Add, yes, Constant(1))) => {
+                self.binary(Operator::Subtract, no, self.condition)
+            }
+            (_, Constant(0)) if self.definitions.is_bit(yes) => self.binary(Operator::And, self.condition, yes),
+            (Constant(1), _) if self.definitions.is_bit(no) => self.binary(Operator::Or, self.condition, no),
             _ => self.emit(Operation::Select, &[self.condition, yes, no]).into(),
         }
     }

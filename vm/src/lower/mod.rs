@@ -55,9 +55,9 @@ pub fn lower(mut program: Program, source: strc_kernel::Program, options: &Optio
         CompileError::admit("the instructions of a program", instructions, MOST_INSTRUCTIONS)?;
     }
     let fallbacks = lowering.fallbacks();
-    let Lowering { mut functions, shapes, .. } = lowering;
+    let Lowering { mut functions, mut shapes, .. } = lowering;
     for (id, function) in functions.iter_mut().enumerate() {
-        low::finish(FunctionId(id), function, options.optimise)?;
+        low::finish(FunctionId(id), function, &mut shapes.tables, options.optimise)?;
     }
     Ok(Module { functions, entry, fallbacks, tables: shapes.tables })
 }

@@ -33,7 +33,15 @@ impl Shapes {
         };
         let shapes = vec![Shape { constructor: 0, counted: vec![false] }];
         let constants = constants as u32;
-        let tables = Tables { shapes, scalars: vec![Vec::new()], inputs: Vec::new(), output, constants, stress };
+        let tables = Tables {
+            shapes,
+            scalars: vec![Vec::new()],
+            inputs: Vec::new(),
+            output,
+            constants,
+            lookups: Vec::new(),
+            stress,
+        };
         let mut shapes = Self { tables, data: <_>::default(), closures: <_>::default(), scalars: <_>::default() };
         let mut types = None;
         for parameter in &program.interface.parameters {

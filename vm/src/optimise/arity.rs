@@ -4,12 +4,13 @@
 //! shared work is lost: when every caller has the further arguments at hand, or when the body reaches its λ cheaply.
 //! The new application then moves into the arms of each match, until it meets the λs and the calls.
 
-use std::mem::take;
+use std::mem::{replace, take};
 
 use rustc_hash::FxHashMap;
 
+use super::inline::CHEAP_LENGTH;
 use super::occurrences::{Occurrences, prune};
-use crate::tree::{Atom, Block, Operation, Program, Statement, Table, Variable, Variables, atoms, deep};
+use crate::tree::{Atom, Block, Function, Operation, Program, Statement, Table, Variable, Variables, atoms, deep};
 
 /// Returns whether anything changed.
 pub fn raise(program: &mut Program) -> bool {
@@ -18,8 +19,11 @@ pub fn raise(program: &mut Program) -> bool {
         variables: &mut program.variables,
         occurrences,
         arities: Table::default(),
+        arrows: Table::default(),
         inside: Table::default(),
         fewest_arguments: Table::default(),
+        forced: Table::default(),
+        shared: Table::default(),
         changed: false,
     };
     raiser.join_applications(&mut program.body);
@@ -32,10 +36,16 @@ struct Raiser<'a> {
     variables: &'a mut Variables,
     occurrences: Occurrences,
     arities: Table<Option<usize>>,
+    /// How many arguments a variable is seen to take in all, however much work lies between them.
+    arrows: Table<usize>,
     /// The functions whose bodies enclose this point.
     inside: Table<bool>,
     /// Over the uses of a variable outside its own body.
     fewest_arguments: Table<Option<usize>>,
+    /// The thunk whose value a variable is.
+    forced: Table<Option<Variable>>,
+    /// The thunks whose value is used many times.
+    shared: Table<bool>,
     changed: bool,
 }
 
@@ -79,8 +89,15 @@ impl Raiser<'_> {
     }
 
     fn count_arguments(&mut self, block: &Block) {
-        block.results.iter().for_each(|result| self.count_use(*result, 0));
         for statement in &block.statements {
+            // A thunk that is forced is used as its value is.
+            if let (Operation::Force, Some(thunk)) =
+                (&statement.operation, statement.operands.first().and_then(|it| it.variable()))
+            {
+                self.forced[statement.targets[0]] = Some(thunk);
+                self.shared[thunk] |= self.occurrences[statement.targets[0]].is_shared();
+                continue;
+            }
             for (index, operand) in statement.operands.iter().enumerate() {
                 let is_callee = index == 0 && statement.callee().is_some();
                 self.count_use(*operand, if is_callee { statement.operands.len() - 1 } else { 0 });
@@ -89,54 +106,123 @@ impl Raiser<'_> {
             statement.operation.blocks().for_each(|block| deep(|| self.count_arguments(block)));
             self.inside[statement.targets[0]] = false;
         }
+        block.results.iter().for_each(|result| self.count_use(*result, 0));
     }
 
     fn count_use(&mut self, atom: Atom, arguments: usize) {
         if let Some(variable) = atom.variable().filter(|variable| !self.inside[*variable]) {
-            let fewest = &mut self.fewest_arguments[variable];
+            let fewest = &mut self.fewest_arguments[self.forced[variable].unwrap_or(variable)];
             *fewest = Some(fewest.map_or(arguments, |fewest| fewest.min(arguments)));
         }
     }
 
     fn block(&mut self, block: &mut Block) {
+        let tail = block.tail().map(|tail| tail.targets[0]);
         for statement in &mut block.statements {
             let name = statement.targets[0];
-            let Operation::Lambda(function) = &mut statement.operation else {
+            if let Operation::Lambda(function) = &mut statement.operation {
+                (self.arities[name], self.inside[name]) = (Some(function.parameters.len()), true);
+                deep(|| self.block(&mut function.body));
+                let arity = function.parameters.len();
+                self.arrows[name] = arity + self.arrows_of(function.body.results[0]);
+                let mut given = self.fewest_arguments[name].unwrap_or(0);
+                // A loop's state may be polymorphic, and a function at its caller's instance but not at its next turn's.
+                // So only the arrows that it is seen to have count, and the first, without which it could not be applied.
+                if function.is_loop {
+                    given = given.min(self.arrows[name].max(2));
+                }
+                let at_hand = given.saturating_sub(arity);
+                self.add_parameters(name, function, at_hand.max(self.awaited(&function.body)));
+                self.inside[name] = false;
+            } else {
                 statement.operation.blocks_mut().for_each(|block| deep(|| self.block(block)));
-                continue;
-            };
-            let arity = function.parameters.len();
-            (self.arities[name], self.inside[name]) = (Some(arity), true);
-            deep(|| self.block(&mut function.body));
-            let at_hand = self.fewest_arguments[name].unwrap_or(0).saturating_sub(arity);
-            let added = self.variables.several(at_hand.max(self.awaited(&function.body).unwrap_or(0)), false);
-            if !added.is_empty() {
-                self.apply_result(&mut function.body, &atoms(&added));
-                function.parameters.extend(added);
-                self.changed = true;
+                self.arrows[name] = self.arrows_from(statement);
+                self.expose_function(statement, tail == Some(name));
             }
-            (self.arities[name], self.inside[name]) = (Some(function.parameters.len()), false);
         }
     }
 
-    /// How many arguments the block's result is seen to wait for, or `None` if there is real work on the way to it.
-    fn awaited(&self, block: &Block) -> Option<usize> {
+    fn add_parameters(&mut self, name: Variable, function: &mut Function, count: usize) {
+        if count > 0 {
+            let added = self.variables.several(count, false);
+            self.apply_result(&mut function.body, &atoms(&added));
+            function.parameters.extend(added);
+            self.changed = true;
+        }
+        self.arities[name] = Some(function.parameters.len());
+        self.arrows[name] = self.arrows[name].max(function.parameters.len());
+    }
+
+    fn arrows_of(&self, atom: Atom) -> usize {
+        atom.variable().map_or(0, |variable| self.arrows[variable])
+    }
+
+    fn arrows_from(&self, statement: &Statement) -> usize {
+        match &statement.operation {
+            Operation::Force | Operation::Apply => {
+                self.arrows_of(statement.operands[0]).saturating_sub(statement.operands.len() - 1)
+            }
+            operation => operation.blocks().map(|block| self.arrows_of(block.results[0])).max().unwrap_or(0),
+        }
+    }
+
+    /// A thunk or a match whose value is a function becomes that function, so that calls of it are known.
+    fn expose_function(&mut self, statement: &mut Statement, is_tail: bool) {
+        let name = statement.targets[0];
+        let count = match &statement.operation {
+            Operation::Delay(block) if !self.is_applied_once(name) => self.awaited(block),
+            Operation::Delay(block) => self.awaited(block).max(self.fewest_arguments[name].unwrap_or(0)),
+            Operation::Match(_) if !is_tail => self.waits(statement, &mut { CHEAP_LENGTH }).unwrap_or(0),
+            _ => 0,
+        };
+        if count > 0 {
+            let mut body = Block::default();
+            match replace(&mut statement.operation, Operation::Force) {
+                Operation::Delay(block) => body = block,
+                choice => body.results = vec![body.bind(self.variables, choice, take(&mut statement.operands))],
+            }
+            let mut function = Function { parameters: Vec::new(), body, is_loop: false };
+            self.add_parameters(name, &mut function, count);
+            self.variables.mark_evaluated(name);
+            statement.operation = Operation::Lambda(Box::new(function));
+        }
+    }
+
+    /// Whether no path applies the thunk's value twice.
+    fn is_applied_once(&self, thunk: Variable) -> bool {
+        !self.shared[thunk] && !self.occurrences[thunk].is_shared()
+    }
+
+    /// How many arguments the block's result is seen to wait for, if there is no real work on the way to it.
+    fn awaited(&self, block: &Block) -> usize {
+        self.block_waits(block, &mut { CHEAP_LENGTH }).unwrap_or(0)
+    }
+
+    /// `None` if there is real work in the block, or more statements than `length`.
+    fn block_waits(&self, block: &Block, length: &mut usize) -> Option<usize> {
+        *length = length.checked_sub(block.statements.len() + 1)?;
         let result = block.results[0].variable();
         let mut awaited = result.and_then(|result| self.arities[result]).unwrap_or(0);
         for statement in &block.statements {
-            let own = match &statement.operation {
-                Operation::Apply => {
-                    let (callee, given) = (statement.callee()?, statement.operands.len() - 1);
-                    // The next turn of a loop is as cheap as this one.
-                    self.arities[callee]?.checked_sub(given).filter(|missing| *missing > 0 || self.inside[callee])?
-                }
-                Operation::Lambda(_) => 0,
-                operation => operation.blocks().try_fold(0, |most, it| Some(deep(|| self.awaited(it))?.max(most)))?,
-            };
+            let own = self.waits(statement, length)?;
             if Some(statement.targets[0]) == result {
                 awaited = awaited.max(own);
             }
         }
         Some(awaited)
+    }
+
+    fn waits(&self, statement: &Statement, length: &mut usize) -> Option<usize> {
+        match &statement.operation {
+            Operation::Apply => {
+                let (callee, given) = (statement.callee()?, statement.operands.len() - 1);
+                // The next turn of a loop is as cheap as this one.
+                self.arities[callee]?.checked_sub(given).filter(|missing| *missing > 0 || self.inside[callee])
+            }
+            Operation::Lambda(_) => Some(0),
+            operation => {
+                operation.blocks().try_fold(0, |most, it| Some(deep(|| self.block_waits(it, length))?.max(most)))
+            }
+        }
     }
 }

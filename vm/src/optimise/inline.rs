@@ -14,7 +14,7 @@ pub const SMALL_THUNK: usize = 12;
 /// The most work, in operators, that is done early to save a thunk.
 const CHEAP: usize = 24;
 /// The most statements that are looked at to find that out.
-const CHEAP_LENGTH: usize = 400;
+pub const CHEAP_LENGTH: usize = 400;
 
 /// The most that is known of any argument of a call.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

@@ -7,6 +7,7 @@
 mod arity;
 mod direct;
 mod flow;
+mod fuse;
 mod inline;
 mod occurrences;
 mod reverse;
@@ -36,6 +37,7 @@ pub fn optimise(program: &mut Program) {
         let strictness = strictness::evaluate_early(program);
         let mut changed = strictness.changed | reverse::reverse_folds(program, &strictness.total_folds);
         changed |= simplify::simplify(program, &mut budget);
+        changed |= fuse::fuse_matches(program) && simplify::simplify(program, &mut budget);
         changed |= unbox::unbox(program);
         if !(changed | simplify::simplify(program, &mut budget)) {
             break;

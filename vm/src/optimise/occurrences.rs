@@ -22,6 +22,13 @@ impl Default for Occurrence {
     }
 }
 
+impl Occurrence {
+    /// Whether one evaluation of the binder may meet several uses.
+    pub fn is_shared(self) -> bool {
+        self.in_function || self.repeated
+    }
+}
+
 pub type Occurrences = Table<Occurrence>;
 
 pub fn prune(program: &mut Program) -> Occurrences {

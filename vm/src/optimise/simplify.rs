@@ -317,7 +317,7 @@ impl Simplifier<'_> {
             _ => (choice.arms.len() == 1).then_some(choice.arms[0].0),
         };
         if let Some(index) = known {
-            let taken = choice.arms.iter().position(|(named, _)| *named == index).unwrap_or(choice.arms.len() - 1);
+            let taken = choice.arm_for(index);
             self.changed = true;
             return self.splice(choice.arms.swap_remove(taken).1);
         }

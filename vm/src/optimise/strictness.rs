@@ -8,6 +8,8 @@ use std::mem::{swap, take};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
+use super::inline::SMALL_THUNK;
+use super::occurrences::Occurrences;
 use super::{prune, separate_direct_functions};
 use crate::tree::{Atom, Block, Function, Match, Operation, Program, Statement, Table, Variable, Variables, deep};
 
@@ -24,11 +26,12 @@ pub struct Strictness {
 }
 
 pub fn evaluate_early(program: &mut Program) -> Strictness {
-    prune(program);
+    let occurrences = prune(program);
     let direct = separate_direct_functions(program);
     let mut analysis = Analysis {
         variables: &mut program.variables,
         direct,
+        occurrences,
         summaries: FxHashMap::default(),
         owner: None,
         found: Strictness { changed: false, total_folds: FxHashSet::default() },
@@ -47,6 +50,7 @@ struct Summary {
 struct Analysis<'a> {
     variables: &'a mut Variables,
     direct: Table<bool>,
+    occurrences: Occurrences,
     summaries: FxHashMap<Variable, Summary>,
     /// The innermost function.
     owner: Option<Variable>,
@@ -83,13 +87,32 @@ impl Analysis<'_> {
         let (mut demand, mut reversed) = (Demand::default(), Vec::new());
         while let Some(mut statement) = block.statements.pop() {
             let added = deep(|| self.statement(&mut statement, &demand, block));
+            let outlined = self.outline(&mut statement);
             statement.targets.iter().for_each(|target| _ = demand.remove(target));
             unite(&mut demand, added);
-            reversed.push(statement);
+            reversed.extend([statement].into_iter().chain(outlined));
         }
         reversed.reverse();
         block.statements = reversed;
         demand
+    }
+
+    /// A large thunk that some arms need, each once, becomes a function that they call. Returns its definition.
+    fn outline(&mut self, statement: &mut Statement) -> Option<Statement> {
+        let (thunk, Operation::Delay(block)) = (statement.targets[0], &mut statement.operation) else { return None };
+        let occurrence = self.occurrences[thunk];
+        if self.variables.is_evaluated(thunk)
+            || occurrence.count < 2
+            || occurrence.is_shared()
+            || block.size_within(SMALL_THUNK).is_some()
+        {
+            return None;
+        }
+        let mut outer = Block::default();
+        let function = outer.lambda(self.variables, Vec::new(), take(block));
+        block.results = vec![block.apply(self.variables, function, &[])];
+        self.found.changed = true;
+        outer.statements.pop()
     }
 
     /// What the statement adds to `demand`. It may add statements to `before`.

@@ -269,6 +269,13 @@ impl Operation {
     }
 }
 
+impl Match {
+    /// The position of the arm that a constructor takes.
+    pub fn arm_for(&self, index: u32) -> usize {
+        self.arms.iter().position(|(named, _)| *named == index).unwrap_or(self.arms.len() - 1)
+    }
+}
+
 impl Statement {
     /// The variable that is applied, if this is an application of one.
     pub fn callee(&self) -> Option<Variable> {
