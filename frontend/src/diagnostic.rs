@@ -94,7 +94,7 @@ impl Diagnostic {
 }
 
 /// A diagnostic with the sources that it points into.
-#[derive(Clone, Debug)]
+#[derive(Clone)]
 pub struct Rejection {
     sources: Vec<Source>,
     diagnostic: Box<Diagnostic>,
@@ -159,6 +159,13 @@ impl Rejection {
 impl fmt::Display for Rejection {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.render(false).trim_end())
+    }
+}
+
+/// The report, since the sources themselves would drown it.
+impl fmt::Debug for Rejection {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        fmt::Display::fmt(self, out)
     }
 }
 

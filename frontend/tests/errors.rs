@@ -118,6 +118,7 @@ errors! {
     cost_for_some_index: r"def main : Nat[m] -o Nat[2] = \n f x. n f (f x)",
     cost_only_for_scalars: "import std.seq\ndef main (xs : Seq Int) : Int = count (filter (\\_. True) (map (\\x. [x]) xs))",
     cost_promised_linear: "def twice (f : Int -o Int) : Int = f (f 0)\ndef main : (Int -o Int) -o Int = twice",
+    cost_linear_function: "def apply (f : {Nat} -o Int) : Int = 0\ndef main = apply (\\_. 0 : Nat -o Int)",
     set_no_member: r"def main : {a -o b, b -o c} -o a -o c = \f x. f (f (f x))",
     set_wrong_shape: "def twice : {a -o a} -o a -o a = \\f x. f (f x)\ndef main : {{Int -o Int, Bool -o Bool}} -o Int = \\g. twice g 0 + twice (\\k. k) 1",
 

@@ -1,6 +1,7 @@
 //! What the user is told when types do not fit.
 
 use super::check::Checker;
+use crate::term::Term;
 use crate::types::{Mismatch, Node, Printer, Ty};
 use crate::{Diagnostic, Span, counted};
 
@@ -34,11 +35,25 @@ impl Checker<'_> {
                     .note(wanted)
                     .hint("strata must agree exactly, and a loop's state must keep its own; leave indices out, and write `->`, to have them inferred")
             }
-            Mismatch::Strata(..) => with_head(error("a function that may copy its argument meets one that promises not to".into()))
+            Mismatch::Strata(own, _) if self.store.depth(own).offset > 0 => {
+                with_head(error(format!("{} may copy its argument, but here it must use it only once", self.name_at(span))))
+                    .note(wanted)
+                    .note("a type variable stands for a linear type only, so a loop's step cannot copy its state: the work would multiply at each turn")
+                    .hint("apply it to the argument that it copies first, outside the loop, as in `n (m f)`")
+            }
+            Mismatch::Strata(..) => with_head(error(format!("{} takes its argument with no stratum, but here it needs one", self.name_at(span))))
                 .note(wanted)
-                .note("a type variable stands for a linear type only, so a loop's step cannot copy its state; if it could, the work would multiply at each turn")
-                .hint("if nothing is copied, wrap the linear one in a λ, as in `\\x. f x`, or write `->` in its type"),
+                .hint("wrap it in a λ, as in `\\x. f x`, or write `->` in its type"),
         })
+    }
+
+    fn name_at(&self, span: Span) -> String {
+        let name = self.body.terms.iter().find_map(|(term, own)| match term {
+            Term::Local(local) if *own == span => Some(&self.body.locals[local.0 as usize].0),
+            Term::Definition(id) if *own == span => Some(&self.program[*id].name),
+            _ => None,
+        });
+        name.map_or("this function".into(), |name| format!("`{name}`"))
     }
 
     /// The outer quantifiers of both types have been opened by now, but the user knows them by their aliases.
