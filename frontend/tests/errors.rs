@@ -95,6 +95,7 @@ errors! {
     type_indices: r"def main : Word[1] = \a b x. x",
     type_stratified_field: "data Box = Box {Nat}",
     type_empty_stratum: "def main : {Int, Bool}^0 -o Int = 1",
+    type_empty_stratum_in_alias: "type Both[i] = {Int, Bool}^i -o Int\ndef main : Both[0] = \\_. 1",
     type_two_indices: r"def main : {{Nat}^m}^n -o Int = \_. 1",
     type_mismatch: "def main : Int = True",
     type_test: "def main (k : Int) : Int = if k then 1 else 0",

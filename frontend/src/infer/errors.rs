@@ -10,7 +10,8 @@ impl Checker<'_> {
         Printer::new(self.program, &self.store)
     }
 
-    pub fn mismatch(&self, mismatch: Mismatch, found_type: Ty, expected_type: Ty, span: Span) -> Box<Diagnostic> {
+    pub fn mismatch(&mut self, mismatch: Mismatch, found_type: Ty, expected_type: Ty, span: Span) -> Box<Diagnostic> {
+        self.choices.clashed = true;
         let mut printer = self.printer();
         let (expected, found) =
             (printer.show(self.as_written(expected_type)), printer.show(self.as_written(found_type)));
@@ -84,14 +85,16 @@ impl Checker<'_> {
         }
     }
 
-    pub fn unexpected_function(&self, expected: Ty, span: Span) -> Box<Diagnostic> {
+    pub fn unexpected_function(&mut self, expected: Ty, span: Span) -> Box<Diagnostic> {
+        self.choices.clashed = true;
         Diagnostic::new(format!("expected `{}`, found a function", self.printer().show(expected)))
             .label(span, "this takes an argument")
             .hint("perhaps it has one parameter too many")
             .into()
     }
 
-    pub fn too_many_arguments(&self, head: Span, ty: Ty, taken: usize, extra: Span) -> Box<Diagnostic> {
+    pub fn too_many_arguments(&mut self, head: Span, ty: Ty, taken: usize, extra: Span) -> Box<Diagnostic> {
+        self.choices.clashed = true;
         let message = match taken {
             0 => "this is not a function, but it is given an argument".into(),
             _ => format!("this takes {}, but it is given more", counted(taken, "argument")),

@@ -38,6 +38,8 @@ pub struct Choices {
     made: Vec<Made>,
     /// How many terms have been reached.
     pub progress: usize,
+    /// Whether two types failed to fit. No other choice can mend any other error in types.
+    pub clashed: bool,
 }
 
 struct Made {
@@ -113,8 +115,11 @@ fn search(effort: &Effort, mut attempt: impl FnMut(&mut Choices) -> Fallible<()>
             Err(error) if error.kind == Kind::Program => error,
             done => return done,
         };
-        let Choices { given, made, progress } = choices;
+        let Choices { given, made, progress, clashed } = choices;
         let typed = progress == usize::MAX;
+        if !typed && !clashed {
+            return Err(error);
+        }
         let about_sets = made.iter().any(|made| made.choice == Choice::Member);
         // Another order gets further just by reaching the same fault later, so its message is no better.
         let (reported, error) = match report {

@@ -131,7 +131,10 @@ impl<'a> Suspect<'a> {
         if fixed.offset > 0 || is_cycle || excess.is_none() {
             let amount = match (fixed.constant(), excess) {
                 (Some(given), Some(lacking)) => {
-                    format!("{}, but its type gives it {given}", counted((given + lacking) as usize, "stratum"))
+                    format!(
+                        "{}, but its type gives it {given}",
+                        counted(given.saturating_add(lacking) as usize, "stratum")
+                    )
                 }
                 _ => "more strata than its type gives it, for some value of the indices".into(),
             };

@@ -10,7 +10,7 @@ use crate::limits::{Limit, deep};
 use crate::program::{AliasId, DataId, Program};
 use crate::scope::{Scope, TypeName};
 use crate::syntax::tree::{Index, Name, Type, TypeKind};
-use crate::{Diagnostic, counted};
+use crate::{Diagnostic, Span, counted};
 
 /// What a type or index variable means when nothing binds it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -93,18 +93,19 @@ impl<'a> Annotations<'a> {
         let strata = index.as_ref().map_or(Ok(Depth::ZERO.plus(1)), |index| self.index(store, index))?;
         let members =
             members.iter().map(|member| deep(|| self.stratified(store, member))).collect::<Fallible<Vec<_>>>()?;
-        let refuse = |message: &str, hint: &str| Diagnostic::new(message).label(ty.span, "").hint(hint);
+
         let inner = match members[..] {
             [only] => only,
             _ if strata.offset < 1 => {
-                return Err(
-                    refuse("a set with several members needs a stratum", "give it an index of 1 or more").into()
-                );
+                return Err(set_without_stratum(ty.span).into());
             }
             _ => Stratified { depth: Depth::ZERO.plus(-1), ty: store.add(Node::Set(members)) },
         };
-        let two_variables =
-            || refuse("two index variables add up in this type", "use one variable for the whole depth, as in `{A}^m`");
+        let two_variables = || {
+            Diagnostic::new("two index variables add up in this type")
+                .label(ty.span, "")
+                .hint("use one variable for the whole depth, as in `{A}^m`")
+        };
         let depth = inner.depth.add(strata).ok_or_else(two_variables)?;
         Limit::STRATA.admit(depth.offset.unsigned_abs()).map_err(|error| error.or_at(ty.span, "too many"))?;
         Ok(Stratified { depth, ..inner })
@@ -174,6 +175,10 @@ impl<'a> Annotations<'a> {
                     .iter()
                     .map(|index| self.index(store, index))
                     .collect::<Fallible<_>>()?;
+                let has_sets = || self.program[id].template.nodes.iter().any(|node| matches!(node, Node::Set(_)));
+                if given.depths.contains(&Depth::ZERO) && has_sets() {
+                    return Err(set_without_stratum(name.span).into());
+                }
                 self.alias(store, id, given)
             }
             None => variable.map_or_else(|| self.new_variable(store, name), Ok),
@@ -224,6 +229,10 @@ impl<'a> Annotations<'a> {
         };
         Diagnostic::new(format!("the type `{text}` is not defined")).label(name.span, "").hint(hint)
     }
+}
+
+fn set_without_stratum(span: Span) -> Diagnostic {
+    Diagnostic::new("a set with several members needs a stratum").label(span, "").hint("give it an index of 1 or more")
 }
 
 fn require_count(name: &Name, what: &str, expected: usize, given: usize, hint: &str) -> Fallible<()> {
