@@ -28,6 +28,10 @@ pub fn parse(scanner: &mut Scanner, item: &Shape) -> Result<Packed, Misread> {
             break;
         }
         let start = scanner.at;
+        if item == Instance::Integer && scanner.rest().starts_with('(') {
+            let cause = "a number in parentheses could be negative, as in accounts: write it bare or with `-`".into();
+            return Err(Misread { at: start, cause });
+        }
         scanner.value(item, &mut items, 0).map_err(|misread| with_title_hint(misread, scanner, length))?;
         if item == Instance::Integer {
             refuse_padded_group(scanner.text, start, scanner.at)?;

@@ -169,6 +169,9 @@ fn parse_integer(token: &str) -> Result<(i128, u32), &'static str> {
         _ if digits.contains('.') && digits.starts_with(|first: char| first.is_ascii_digit() || first == '.') => {
             Err("has a decimal point, and only whole numbers are read")
         }
+        _ if digits.starts_with(|first: char| first.is_ascii_digit()) && digits.parse::<f64>().is_ok() => {
+            Err("has an exponent, which may hide a rounding: write out its digits")
+        }
         _ if token.starts_with('"') => Err("opens a quote, and only one plain number may stand in quotes"),
         _ => Err("is not a whole number"),
     }

@@ -99,6 +99,8 @@ fn ambiguous_lists_are_refused_with_their_place() {
         ("5\n1 234 056\n", "in:2:1: `1 234 056` could be"),
         ("1\n2.5\n", "in:2:1: `2.5` has a decimal point"),
         ("9223372036854775808", "does not fit in 64 bits"),
+        ("3 (1)", "in:1:3: a number in parentheses could be negative"),
+        ("2E+03", "`2E+03` has an exponent"),
         ("1,,2", "an item is missing"),
         ("\"1,000\"", "opens a quote"),
         ("1-2", "`1-2` is not"),
