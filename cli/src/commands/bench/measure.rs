@@ -115,7 +115,7 @@ impl Bench<'_> {
             // The next round should grow as this one did. Go on if it would end nearer the time than we are now.
             let took = start.elapsed() - before;
             let next = took.as_secs_f64() * took.div_duration_f64(previous).max(2.0);
-            if power > 0 && start.elapsed().as_secs_f64() + next * 0.7 > allowed.as_secs_f64() {
+            if power > 0 && start.elapsed().as_secs_f64() + next / 2.0 > allowed.as_secs_f64() {
                 break;
             }
             previous = took;

@@ -4,7 +4,7 @@ use num_traits::ToPrimitive;
 use plotters::prelude::*;
 use strc_runtime::host::text::superscript;
 
-use super::measure::{Growth, Sample};
+use super::measure::Growth;
 use crate::{Error, ErrorKind};
 
 /// Colours that stay apart for colour-blind readers.
@@ -19,8 +19,8 @@ pub fn draw(name: &str, growth: &Growth) -> Result<String, Error> {
 }
 
 fn chart(name: &str, growth: &Growth, svg: &mut String) -> Result<(), Box<dyn std::error::Error>> {
-    let x = |sample: &Sample| drawable(&sample.size);
-    let bound: Vec<_> = growth.worst().into_iter().map(|sample| (x(sample), drawable(&sample.bound))).collect();
+    let bound: Vec<_> =
+        growth.worst().into_iter().map(|sample| (drawable(&sample.size), drawable(&sample.bound))).collect();
     let (right, top) = bound.last().copied().unwrap_or_default();
     let left = bound.first().map_or(1.0, |(x, _)| 10f64.powf(x.log10().floor()));
     let measured = growth.measured_degree().map_or(String::new(), |degree| format!("measured degree {degree:.2}, "));
@@ -46,16 +46,27 @@ fn chart(name: &str, growth: &Growth, svg: &mut String) -> Result<(), Box<dyn st
 
     let key = |colour: RGBColor| move |(x, y)| PathElement::new([(x, y), (x + 20, y)], colour.stroke_width(2));
     chart.draw_series(LineSeries::new(bound, BLACK.stroke_width(2)))?.label("certified bound").legend(key(BLACK));
-    let firsts = growth.samples.iter().take_while(|sample| sample.size == growth.samples[0].size);
-    for (first, colour) in firsts.zip(COLOURS) {
-        let samples = growth.samples.iter().filter(|sample| sample.pattern == first.pattern);
-        let points = samples.map(|sample| (x(sample), drawable(&sample.steps)));
+    for ((inputs, points), colour) in series(growth).into_iter().zip(COLOURS) {
         let line = LineSeries::new(points, colour.filled().stroke_width(2)).point_size(3);
-        chart.draw_series(line)?.label(format!("{} input", first.input())).legend(key(colour));
+        chart.draw_series(line)?.label(format!("{inputs} input")).legend(key(colour));
     }
     let mut legend = chart.configure_series_labels();
     legend.position(SeriesLabelPosition::UpperLeft).label_font((FONT, 17)).background_style(WHITE).draw()?;
     Ok(area.present()?)
+}
+
+/// A line for each kind of input. Kinds that take the same steps share one, since the last would hide the rest.
+fn series(growth: &Growth) -> Vec<(String, Vec<(f64, f64)>)> {
+    let mut lines = Vec::<(String, Vec<_>)>::new();
+    for first in growth.samples.iter().take_while(|sample| sample.size == growth.samples[0].size) {
+        let samples = growth.samples.iter().filter(|sample| sample.pattern == first.pattern);
+        let points = samples.map(|sample| (drawable(&sample.size), drawable(&sample.steps))).collect();
+        match lines.iter_mut().find(|(_, other)| *other == points) {
+            Some((inputs, _)) => *inputs += &format!(" or {}", first.input()),
+            None => lines.push((first.input().into(), points)),
+        }
+    }
+    lines
 }
 
 /// A logarithmic axis has no 0, and a bound need not fit in a float.
