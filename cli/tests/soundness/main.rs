@@ -25,7 +25,7 @@ use std::{env, fs, thread};
 use fastrand::Rng;
 
 use self::generator::Sources;
-use self::oracle::{Depth, Verdict, judge};
+use self::oracle::{Depth, Verdict, is_refused, judge};
 
 /// The reducer recurses.
 fn on_a_deep_stack<T: Send>(work: impl FnOnce() -> T + Send) -> T {
@@ -49,17 +49,20 @@ fn case(seed: u64, examples: &[String]) -> (&'static str, Sources) {
     let rng = &mut Rng::with_seed(seed);
     match rng.u8(..10) {
         0..7 => ("generated", generator::generate(rng)),
-        7 => {
-            let sources = generator::generate(rng);
-            ("generated, then mutated", Sources { main: mutate::mutate(&sources.main, rng), ..sources })
-        }
+        7 => ("generated, then mutated", mutant(&generator::generate(rng), rng)),
         _ => {
             // Those that import the library take ten times as long, so they are drawn less often.
             let drawn = [(); 3].map(|()| &examples[rng.usize(..examples.len())]);
             let example = drawn.into_iter().min_by_key(|text| text.contains("import")).unwrap();
-            ("mutated example", Sources { main: mutate::mutate(example, rng), ..Sources::default() })
+            ("mutated example", mutant(&Sources { main: example.clone(), ..Sources::default() }, rng))
         }
     }
+}
+
+/// Most edits are plain type errors, so this takes the first of a few that is not refused.
+fn mutant(original: &Sources, rng: &mut Rng) -> Sources {
+    let mut draw = || Sources { main: mutate::mutate(&original.main, rng), helper: original.helper.clone() };
+    (0..4).map(|_| draw()).find(|mutant| !is_refused(mutant)).unwrap_or_else(draw)
 }
 
 #[derive(Debug, Default)]

@@ -3,7 +3,7 @@
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
-use strc_frontend::Source;
+use strc_frontend::{Compiled, Source};
 use strc_kernel::{Certificate, Program};
 use strc_runtime::host::{Form, Instance, Instances, Limits, Outcome, Packed, Signature, Stop};
 use strc_vm::{Bytecode, Options};
@@ -42,16 +42,24 @@ pub fn judge(sources: &Sources, seed: u64, depth: Depth) -> Result<Verdict, Stri
     })
 }
 
-fn examine(sources: &Sources, seed: u64, depth: Depth) -> Result<Verdict, String> {
+/// Whether it is refused as it should be, and not by the kernel or by a panic.
+pub fn is_refused(sources: &Sources) -> bool {
+    matches!(catch_unwind(|| compile(sources).map(|compiled| compiled.is_none())), Ok(Ok(true)))
+}
+
+fn compile(sources: &Sources) -> Result<Option<Compiled>, String> {
     let source = |name: &str, text: &String| Source { name: name.into(), text: text.clone() };
     let load = |_: &[String]| Ok(source("helper.str", &sources.helper));
-    let compiled = match strc_frontend::compile(source("main.str", &sources.main), "main", &load) {
-        Ok(compiled) => compiled,
+    match strc_frontend::compile(source("main.str", &sources.main), "main", &load) {
         Err(rejection) if rejection.message().contains("kernel") => {
-            return Err(format!("inference made a derivation that the kernel refused\n{rejection}"));
+            Err(format!("inference made a derivation that the kernel refused\n{rejection}"))
         }
-        Err(_) => return Ok(Verdict::Refused),
-    };
+        compiled => Ok(compiled.ok()),
+    }
+}
+
+fn examine(sources: &Sources, seed: u64, depth: Depth) -> Result<Verdict, String> {
+    let Some(compiled) = compile(sources)? else { return Ok(Verdict::Refused) };
     let Some(program) = compiled.verified.program() else { return Ok(Verdict::Refused) };
     let signature = strc_vm::signature(program);
     if depth >= Depth::Stress {
@@ -144,7 +152,7 @@ fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
 
 /// Early rounds are small, where a bound has the least slack.
 fn argument(signature: &Signature, form: &Form, round: u64, rng: &mut Rng) -> Packed {
-    let size = rng.usize([0..2, 1..4, 2..7, 5..14][round as usize].clone());
+    let size = rng.usize([0..2, 1..4, 2..7, 5..20][round as usize].clone());
     let (mut instances, mut flat) = (Instances::new(signature), Vec::new());
     match form {
         Form::Word => Packed::Word((0..size).map(|_| rng.u8(..2)).collect()),

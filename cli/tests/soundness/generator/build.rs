@@ -25,6 +25,8 @@ impl Generator {
             Type::Int => self.integer(size),
             Type::Data("Bool", _) if size > 0 && !self.one_in(8) => self.boolean(size),
             Type::Tuple(parts) => format!("({})", self.terms(parts, size).join(", ")),
+            Type::Data("List", item) if size > 1 && self.one_in(6) => self.literal(&item[0], ty, size),
+            Type::Seq(item) if size > 0 && self.one_in(6) => self.literal(item, ty, size),
             Type::Data(..) => {
                 let (name, fields) = self.constructor(ty, size);
                 let fields = self.terms(&fields, size).join(" ");
@@ -57,11 +59,21 @@ impl Generator {
         types.iter().map(|ty| self.term(ty, size.saturating_sub(1).div_ceil(types.len()))).collect()
     }
 
+    fn literal(&mut self, item: &Type, ty: &Type, size: usize) -> String {
+        let items = vec![item.clone(); self.rng.usize(1..5)];
+        match *item == Type::Int && self.one_in(3) {
+            true => annotated(r#""a\né""#.into(), ty),
+            false => annotated(format!("[{}]", self.terms(&items, size).join(", ")), ty),
+        }
+    }
+
     fn constructor(&mut self, ty: &Type, size: usize) -> (&'static str, Vec<Type>) {
         let mut constructors = ty.constructors();
-        let recursive = matches!(ty, Type::Data("List" | "Tree" | "Rose" | "Stream" | "Plan", _));
-        let index =
-            if recursive { usize::from(size > 0 && !self.one_in(6)) } else { self.rng.usize(..constructors.len()) };
+        let index = match ty {
+            Type::Data("List" | "Tree" | "Rose" | "Stream" | "Plan" | "Many" | "Perfect", _) if size == 0 => 0,
+            Type::Data(_, _) if constructors.len() == 2 && *ty != BOOL => usize::from(!self.one_in(5)),
+            _ => self.rng.usize(..constructors.len()),
+        };
         constructors.swap_remove(index)
     }
 
@@ -79,6 +91,7 @@ impl Generator {
             ["+", "+", "+", "-", "-", "*", "*", "/", "%", "band", "bor", "bxor", "shl", "shr"];
         let (a, b) = (self.term(&Type::Int, size / 2), self.term(&Type::Int, size / 2));
         match OPERATORS[self.rng.usize(..OPERATORS.len())] {
+            symbol if symbol.len() == 1 && self.one_in(12) => format!("(identity (({symbol}) {a}) {b})"),
             symbol if symbol.len() == 1 => format!("({a} {symbol} {b})"),
             name => format!("({name} {a} {b})"),
         }

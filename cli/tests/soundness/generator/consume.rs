@@ -25,7 +25,7 @@ impl Generator {
                 let applied = format!("({subject} {})", self.argument(from, *how, size / 2));
                 self.continue_with(applied, (**to).clone(), Use::Linear, ty, size / 2)
             }
-            Type::Data("List" | "Tree" | "Plan", _) if size > 0 && !self.one_in(3) => {
+            Type::Data("List" | "Tree" | "Plan" | "Many", _) if size > 0 && !self.one_in(3) => {
                 self.recursion(&subject, &own, ty, size)
             }
             Type::Data(..) => self.matching(&subject, &own, None, ty, size),

@@ -125,7 +125,8 @@ impl Generator {
         let mut header = String::from("def main");
         for _ in 0..self.rng.u8(1..=3) {
             let ty = self.input();
-            let written = self.presented(&ty);
+            let written =
+                if ty == Type::Nat && self.one_in(20) { "{Nat[1], Nat[2]}".into() } else { self.presented(&ty) };
             header += &format!(" ({} : {written})", self.bind(ty, Use::Shared));
         }
         let result = if self.pure || self.one_in(4) { self.input() } else { Type::printable(&mut self.rng, 2) };

@@ -56,6 +56,22 @@ impl Type {
             "List" => vec![("Nil", vec![]), ("Cons", vec![a(), own()])],
             "Tree" => vec![("Leaf", vec![]), ("Node", vec![own(), a(), own()])],
             "Rose" => vec![("Bud", vec![Self::Int]), ("Rose", vec![Self::Int, list(own())])],
+            "Wide" => {
+                let (int, colour) = (|| Self::Int, Self::Data("Colour", Vec::new()));
+                let fields = vec![int(), a(), BOOL, int(), a(), int(), colour, int(), int(), a(), int(), int()];
+                vec![("Few", vec![int()]), ("Wide", fields)]
+            }
+            "Many" => {
+                let (int, colour) = (|| Self::Int, Self::Data("Colour", Vec::new()));
+                let names = ["M0", "M1", "M2", "M3", "M4", "M5", "M6", "M7", "M8", "M9"];
+                let early = [vec![], vec![int()], vec![], vec![int(), int()], vec![BOOL], vec![], vec![own()]];
+                let late = [vec![int()], vec![colour, int()], vec![own(), own()]];
+                names.into_iter().zip(early.into_iter().chain(late)).collect()
+            }
+            "Perfect" => {
+                vec![("One", vec![a()]), ("Two", vec![Self::Data("Perfect", vec![Self::Tuple(vec![a(), a()])])])]
+            }
+            "Poly" => vec![("Poly", vec![Self::Church("Bit", Vec::new()), Self::Int])],
             "Job" => vec![("Job", vec![Self::Nat, a()])],
             "Stream" => vec![("Done", vec![]), ("More", vec![a(), linear(Self::Int, own())])],
             "Plan" => vec![("Stop", vec![Self::Int]), ("Repeat", vec![Self::Nat, linear(Self::Int, Self::Int), own()])],
@@ -66,7 +82,7 @@ impl Type {
     pub fn is_scalar(&self) -> bool {
         match self {
             Self::Int => true,
-            Self::Tuple(items) | Self::Data("Bool" | "Colour" | "Shape" | "Option" | "Either", items) => {
+            Self::Tuple(items) | Self::Data("Bool" | "Colour" | "Shape" | "Option" | "Either" | "Wide", items) => {
                 items.iter().all(Self::is_scalar)
             }
             _ => false,
@@ -135,11 +151,12 @@ impl Type {
 
     /// Data with no function inside.
     pub fn printable(rng: &mut Rng, depth: u32) -> Self {
-        match rng.u8(..if depth == 0 { 1 } else { 10 }) {
+        match rng.u8(..if depth == 0 { 1 } else { 11 }) {
             0..3 => Self::scalar(rng, depth.min(1)),
             3..6 => list(Self::printable(rng, depth - 1)),
             6 => Self::Data("Tree", vec![Self::printable(rng, depth - 1)]),
-            7 => Self::Data("Rose", Vec::new()),
+            7 => Self::Data(if rng.bool() { "Rose" } else { "Many" }, Vec::new()),
+            8 => Self::Data(if rng.bool() { "Wide" } else { "Perfect" }, vec![Self::printable(rng, 0)]),
             _ => Self::Tuple(vec![Self::printable(rng, depth - 1), Self::printable(rng, depth - 1)]),
         }
     }
@@ -156,7 +173,7 @@ impl Type {
 
     /// Any type, over the types that `leaf` draws. A pure one has no data of its own.
     pub fn any(rng: &mut Rng, depth: u32, pure: bool, leaf: &dyn Fn(&mut Rng) -> Type) -> Self {
-        let choice = if depth == 0 { 0 } else { rng.u8(..if pure { 10 } else { 22 }) };
+        let choice = if depth == 0 { 0 } else { rng.u8(..if pure { 10 } else { 24 }) };
         let how = if rng.u8(..5) == 0 { Use::Shared } else { Use::Linear };
         let mut part = || Self::any(rng, depth.saturating_sub(1), pure, leaf);
         match choice {
@@ -171,7 +188,9 @@ impl Type {
             17 => option(part()),
             18 => Self::Data("Tree", vec![part()]),
             19 => Self::Data(if how == Use::Shared { "Stream" } else { "Job" }, vec![part()]),
-            20 => Self::Data(if rng.bool() { "Plan" } else { "Rose" }, Vec::new()),
+            20 => Self::Data(["Plan", "Rose", "Many", "Poly"][rng.usize(..4)], Vec::new()),
+            21 if depth == 1 => Self::Data(if how == Use::Shared { "Perfect" } else { "Wide" }, vec![part()]),
+            22 => Self::Data("Either", vec![part(), part()]),
             _ => leaf(rng),
         }
     }
