@@ -191,7 +191,7 @@ pub(crate) fn finish(
     graph::tidy(function);
     if optimise {
         loops::make_loop(id, function);
-        peephole::select_masks(function);
+        peephole::shorten(function);
         select::replace_branches(function);
         tabulate::tabulate(function, tables);
     }

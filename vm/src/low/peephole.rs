@@ -1,9 +1,10 @@
 //! Shorter ways to write a few common runs of arithmetic.
 
 use rustc_hash::FxHashMap;
-use strc_kernel::Operator::{self, And, Subtract};
+use strc_kernel::Operator::{self, And, Equal, NotEqual, Remainder, Subtract};
 
-use super::{Function, Operand, Operation, Value};
+use super::Operand::Constant;
+use super::{Class, Function, Instruction, Operand, Operation, Value};
 
 /// The binary operations of a function, by target.
 pub struct Definitions(pub FxHashMap<Value, (Operator, Operand, Operand)>);
@@ -24,24 +25,43 @@ impl Definitions {
 
     /// Whether it is seen to be 0 or 1.
     pub fn is_bit(&self, operand: Operand) -> bool {
-        let one = Operand::Constant(1);
+        let one = Constant(1);
         self.of(operand)
             .is_some_and(|(operator, a, b)| operator.is_comparison() || operator == And && (a == one || b == one))
     }
 }
 
-/// `x & −bit` is a choice between `x` and 0, which a processor makes a cycle sooner.
-pub fn select_masks(function: &mut Function) {
+pub fn shorten(function: &mut Function) {
     let definitions = Definitions::new(function);
-    for instruction in function.blocks.iter_mut().flat_map(|block| &mut block.instructions) {
-        let (Operation::Binary(And), &[a, b]) = (instruction.operation, &instruction.operands[..]) else { continue };
-        for (mask, other) in [(a, b), (b, a)] {
-            if let Some((Subtract, Operand::Constant(0), bit)) = definitions.of(mask)
-                && definitions.is_bit(bit)
-            {
-                (instruction.operation, instruction.operands) =
-                    (Operation::Select, vec![bit, other, Operand::Constant(0)]);
+    for block in 0..function.blocks.len() {
+        for mut instruction in std::mem::take(&mut function.blocks[block].instructions) {
+            match (instruction.operation, &instruction.operands[..]) {
+                // `x & −bit` is a choice between `x` and 0, which a processor makes a cycle sooner.
+                (Operation::Binary(And), &[a, b]) => {
+                    for (mask, other) in [(a, b), (b, a)] {
+                        if let Some((Subtract, Constant(0), bit)) = definitions.of(mask)
+                            && definitions.is_bit(bit)
+                        {
+                            (instruction.operation, instruction.operands) =
+                                (Operation::Select, vec![bit, other, Constant(0)]);
+                        }
+                    }
+                }
+                // Whether a remainder by a power of two is zero does not depend on its sign.
+                (Operation::Binary(Equal | NotEqual), &[remainder, Constant(0)]) => {
+                    if let Some((Remainder, dividend, Constant(divisor @ 1..))) = definitions.of(remainder)
+                        && divisor.count_ones() == 1
+                    {
+                        let bits = function.fresh(Class::Raw);
+                        let masking =
+                            Instruction::new(&[bits], Operation::Binary(And), &[dividend, Constant(divisor - 1)]);
+                        function.blocks[block].instructions.push(masking);
+                        instruction.operands[0] = bits.into();
+                    }
+                }
+                _ => {}
             }
+            function.blocks[block].instructions.push(instruction);
         }
     }
 }

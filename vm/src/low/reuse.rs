@@ -25,44 +25,77 @@ pub struct Husks {
 struct Candidate {
     header: Header,
     fields: Vec<Value>,
+    /// The blocks and positions of the cells that would be built in it.
+    heirs: Vec<(usize, usize)>,
+    keeps_fields: bool,
+    /// Whether some path builds nothing in it.
+    goes_unused: bool,
 }
 
 pub fn pair_cells(function: &mut Function) -> Result<Husks, CompileError> {
-    let last_uses = unpacked_last(function)?;
-    let (mut husks, mut candidates) = (Husks::default(), Vec::<Candidate>::new());
+    let mut husks = Husks::default();
+    // Copying a shared cell only to free the copy is a loss, which nothing but the fields that are kept can make up for.
+    for Candidate { header, fields, heirs, .. } in
+        candidates(function)?.into_iter().filter(|it| it.keeps_fields || !it.goes_unused)
+    {
+        let husk = function.fresh(Class::Husk(fields.len() as u32 + 1));
+        for (block, position) in heirs {
+            let heir = &mut function.blocks[block].instructions[position];
+            if let Operation::Construct(new) = heir.operation {
+                heir.operation = Operation::Rebuild(header, new);
+                heir.operands.insert(0, husk.into());
+            }
+        }
+        husks.unpacked.insert(fields[0], husk);
+        husks.fields.insert(husk, fields);
+    }
+    Ok(husks)
+}
+
+fn candidates(function: &Function) -> Result<Vec<Candidate>, CompileError> {
+    let (last_uses, mut candidates) = (unpacked_last(function)?, Vec::<Candidate>::new());
     // By block, the candidates that no path to it has used.
     let mut spare: Vec<Option<Vec<usize>>> = vec![None; function.blocks.len()];
-    for index in 0..function.blocks.len() {
-        let mut available = spare[index].take().filter(|_| !is_loop_head(function, index)).unwrap_or_default();
-        let mut instructions = std::mem::take(&mut function.blocks[index].instructions);
-        for Instruction { targets, operation, operands } in &mut instructions {
+    for (index, block) in function.blocks.iter().enumerate() {
+        let mut available = spare[index].take().unwrap_or_default();
+        let mut lost = Vec::new();
+        for (position, Instruction { targets, operation, operands }) in block.instructions.iter().enumerate() {
             match *operation {
                 Operation::Unpack(header) if header.role() == Header::DATA && last_uses.contains(&targets[0]) => {
-                    available.drain(..available.len().saturating_sub(REMEMBERED));
+                    lost.extend(available.drain(..available.len().saturating_sub(REMEMBERED)));
                     available.push(candidates.len());
-                    candidates.push(Candidate { header, fields: targets.clone() });
+                    let fields = targets.clone();
+                    candidates.push(Candidate {
+                        header,
+                        fields,
+                        heirs: Vec::new(),
+                        keeps_fields: false,
+                        goes_unused: false,
+                    });
                 }
-                Operation::Construct(header) if function.class(targets[0]) == Class::Counted => {
+                Operation::Construct(_) if function.class(targets[0]) == Class::Counted => {
                     let fitting =
-                        available.iter().enumerate().filter(|(_, it)| candidates[**it].fields.len() == operands.len());
-                    let best = fitting.max_by_key(|(_, it)| unchanged(&candidates[**it].fields, operands).count());
-                    let Some((position, _)) = best else { continue };
-                    let Candidate { header: old, fields } = &candidates[available.remove(position)];
-                    let class = Class::Husk(fields.len() as u32 + 1);
-                    let husk = *husks.unpacked.entry(fields[0]).or_insert_with(|| function.fresh(class));
-                    husks.fields.insert(husk, fields.clone());
-                    *operation = Operation::Rebuild(*old, header);
-                    operands.insert(0, husk.into());
+                        (0..available.len()).filter(|it| candidates[available[*it]].fields.len() == operands.len());
+                    let kept = |it: usize| unchanged(&candidates[available[it]].fields, operands).count();
+                    let Some((kept, best)) = fitting.map(|it| (kept(it), it)).max() else { continue };
+                    let candidate = &mut candidates[available.remove(best)];
+                    candidate.heirs.push((index, position));
+                    candidate.keeps_fields |= kept > 0;
                 }
                 _ => {}
             }
         }
-        function.blocks[index].instructions = instructions;
-        for target in &function.blocks[index].exit.targets {
-            spare[*target].get_or_insert_with(|| available.clone()).retain(|candidate| available.contains(candidate));
+        if block.exit.targets.iter().all(|target| is_loop_head(function, *target)) {
+            lost.append(&mut available);
         }
+        for target in &block.exit.targets {
+            let common = spare[*target].get_or_insert_with(|| available.clone());
+            lost.extend(available.iter().filter(|candidate| !common.contains(candidate)));
+            lost.extend(common.extract_if(.., |candidate| !available.contains(candidate)));
+        }
+        lost.into_iter().for_each(|candidate| candidates[candidate].goes_unused = true);
     }
-    Ok(husks)
+    Ok(candidates)
 }
 
 /// The first fields of the instructions that unpack a cell which is not needed again.

@@ -39,7 +39,10 @@ pub fn replace_branches(function: &mut Function) {
 
 fn is_worthwhile(function: &Function, yes: &Block, no: &Block) -> bool {
     let is_harmless = |instruction: &Instruction| match instruction.operation {
-        Operation::Binary(operator) => !matches!(operator, Operator::Divide | Operator::Remainder),
+        Operation::Binary(Operator::Divide | Operator::Remainder) => {
+            matches!(instruction.operands[1], Operand::Constant(_))
+        }
+        Operation::Binary(_) => true,
         operation => matches!(operation, Operation::Select | Operation::Charge | Operation::Tag),
     };
     let mut differing = yes.exit.operands.iter().zip(&no.exit.operands).filter(|(a, b)| a != b);

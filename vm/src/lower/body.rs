@@ -123,9 +123,7 @@ impl<'a> Lowering<'a> {
         let target = targets[0];
         match operation {
             _ if self.captures.constant(target).is_some() => {}
-            tree::Operation::Lambda(function) if self.flow.functions.contains_key(&target) => {
-                self.declare(target, Code { parameters: &function.parameters, body: &function.body });
-            }
+            tree::Operation::Lambda(_) if self.flow.functions.contains_key(&target) => {}
             tree::Operation::Delay(_) | tree::Operation::Lambda(_) | tree::Operation::Construct(_) => {
                 self.places[target] = Place { raw: None, boxed: Some(self.allocate(statement)) };
             }

@@ -117,6 +117,11 @@ impl<'a> Lowering<'a> {
     /// It builds the constants, and goes on to the program's body.
     fn entry(&mut self, body: &'a tree::Block) -> FunctionId {
         let (entry, main) = (self.reserve(), self.reserve());
+        body.walk(&mut |statement| {
+            let code =
+                Code::of(&statement.operation).filter(|_| self.flow.functions.contains_key(&statement.targets[0]));
+            code.into_iter().for_each(|code| _ = self.declare(statement.targets[0], code));
+        });
         let output = self.shapes.tables.output;
         let returns_value = matches!(output, strc_runtime::Output::Data | strc_runtime::Output::ByteList);
         self.returning(body, &[if returns_value { Class::Counted } else { Class::Raw }]);

@@ -10,7 +10,9 @@ use rustc_hash::FxHashMap;
 
 use super::inline::CHEAP_LENGTH;
 use super::occurrences::{Occurrences, prune};
-use crate::tree::{Atom, Block, Function, Operation, Program, Statement, Table, Variable, Variables, atoms, deep};
+use crate::tree::{
+    Atom, Block, Function, Operation, Program, Role, Statement, Table, Variable, Variables, atoms, deep,
+};
 
 /// Returns whether anything changed.
 pub fn raise(program: &mut Program) -> bool {
@@ -128,7 +130,7 @@ impl Raiser<'_> {
                 let mut given = self.fewest_arguments[name].unwrap_or(0);
                 // A loop's state may be polymorphic, and a function at its caller's instance but not at its next turn's.
                 // So only the arrows that it is seen to have count, and the first, without which it could not be applied.
-                if function.is_loop {
+                if function.role == Role::Loop {
                     given = given.min(self.arrows[name].max(2));
                 }
                 let at_hand = given.saturating_sub(arity);
@@ -181,7 +183,7 @@ impl Raiser<'_> {
                 Operation::Delay(block) => body = block,
                 choice => body.results = vec![body.bind(self.variables, choice, take(&mut statement.operands))],
             }
-            let mut function = Function { parameters: Vec::new(), body, is_loop: false };
+            let mut function = Function { parameters: Vec::new(), body, role: Role::Plain };
             self.add_parameters(name, &mut function, count);
             self.variables.mark_evaluated(name);
             statement.operation = Operation::Lambda(Box::new(function));

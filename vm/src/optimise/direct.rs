@@ -5,7 +5,7 @@ use std::mem::take;
 
 use strc_runtime::cell::MAX_ARITY;
 
-use crate::tree::{Atom, Block, Operation, Program, Statement, Table, Variable, Variables, atoms, deep};
+use crate::tree::{Atom, Block, Operation, Program, Role, Statement, Table, Variable, Variables, atoms, deep};
 
 #[derive(Clone, Copy, Default)]
 struct Uses {
@@ -38,7 +38,7 @@ impl Separator<'_> {
         for statement in &block.statements {
             if let Operation::Lambda(function) = &statement.operation {
                 let arity = function.parameters.len();
-                let called = function.is_loop || arity > MAX_ARITY;
+                let called = function.role == Role::Loop || arity > MAX_ARITY;
                 self.uses[statement.targets[0]] = Uses { arity: Some(arity), called };
             }
             let callee = self.call(statement).and(statement.callee());

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 
 use super::occurrences::{Occurrences, prune};
 use crate::tree::{
-    Atom, Block, Function, Match, Operation, Program, Statement, Variable, Variables, copy_function, deep,
+    Atom, Block, Function, Match, Operation, Program, Role, Statement, Variable, Variables, copy_function, deep,
 };
 
 /// The largest second match that is looked at, and the most that copying its arms may add to it.
@@ -41,7 +41,7 @@ impl Fuser<'_> {
                     let arms = consumer.arms.iter_mut().map(|(_, arm)| Function {
                         parameters: vec![value],
                         body: take(arm),
-                        is_loop: false,
+                        role: Role::Plain,
                     });
                     let arms: Vec<_> = arms.collect();
                     self.push_into(&mut producer, consumer, &arms, &statement.targets);

@@ -6,6 +6,8 @@ use crate::tree::{Block, Operation, Primitive, Program, Statement, deep};
 const SMALL: usize = 40;
 /// A function that is given a constructor, or a constant, may take it apart.
 const GIVEN_DATA: usize = 80;
+/// A call that is made on every turn.
+pub const IN_LOOP: usize = 120;
 /// A function that is given a function makes unknown calls, or runs a loop with an unknown step, unless it is inlined.
 pub const GIVEN_FUNCTION: usize = 1_200;
 /// A thunk of this size is copied into each arm that uses it.
@@ -16,11 +18,12 @@ const CHEAP: usize = 24;
 /// The most statements that are looked at to find that out.
 pub const CHEAP_LENGTH: usize = 400;
 
-/// The most that is known of any argument of a call.
+/// The best reason that a call gives for inlining.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Interest {
     None,
     Data,
+    Loop,
     Function,
 }
 
@@ -39,15 +42,19 @@ impl Budget {
 
     /// Takes `size` from the budget if a copy of that size is worth having.
     pub fn admit(&mut self, size: usize, interest: Interest) -> bool {
-        let (largest, reserve) = match interest {
-            _ if size <= SMALL => (SMALL, 0),
-            Interest::None => return false,
-            Interest::Data => (GIVEN_DATA, self.reserve),
-            Interest::Function => (GIVEN_FUNCTION, self.reserve),
+        let largest = match interest {
+            Interest::None => SMALL,
+            Interest::Data => GIVEN_DATA,
+            Interest::Loop => IN_LOOP,
+            Interest::Function => GIVEN_FUNCTION,
         };
-        let admitted = size <= largest && self.left > reserve + size;
-        self.left -= if admitted { size + 1 } else { 0 };
-        admitted
+        size <= largest && self.take(size)
+    }
+
+    pub fn take(&mut self, size: usize) -> bool {
+        let is_left = self.left > size + if size <= SMALL { 0 } else { self.reserve };
+        self.left -= if is_left { size + 1 } else { 0 };
+        is_left
     }
 }
 

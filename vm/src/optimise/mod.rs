@@ -10,10 +10,13 @@ mod flow;
 mod fuse;
 mod inline;
 mod occurrences;
+mod outline;
 mod reverse;
 mod simplify;
+mod sink;
 mod strictness;
 mod unbox;
+mod unroll;
 
 pub use direct::separate_direct_functions;
 pub use flow::{Flow, Kind};
@@ -21,28 +24,40 @@ pub use occurrences::prune;
 
 use crate::tree::Program;
 use inline::Budget;
+use simplify::simplify;
 
-/// The most rounds of each phase. Few programs change after the fourth.
-const ROUNDS: usize = 10;
+/// The most rounds of each phase.
+const ROUNDS: usize = 12;
 
 pub fn optimise(program: &mut Program) {
-    let mut budget = Budget::new(program);
+    let budget = &mut Budget::new(program);
     // Functions come first: a loop must have all of its parameters before it is known which of them are needed.
     for _ in 0..ROUNDS {
-        if !(simplify::simplify(program, &mut budget) | arity::raise(program)) {
+        if !(simplify(program, budget) | arity::raise(program)) {
             break;
         }
     }
     for _ in 0..ROUNDS {
         let strictness = strictness::evaluate_early(program);
         let mut changed = strictness.changed | reverse::reverse_folds(program, &strictness.total_folds);
-        changed |= simplify::simplify(program, &mut budget);
-        changed |= fuse::fuse_matches(program) && simplify::simplify(program, &mut budget);
-        changed |= unbox::unbox(program);
-        if !(changed | simplify::simplify(program, &mut budget)) {
+        changed |= simplify(program, budget);
+        changed |= settle(fuse::fuse_matches(program), program, budget);
+        changed |= settle(unbox::unbox(program), program, budget);
+        // These go by size, which means little until the tuples and the thunks are gone.
+        if !changed && !settle(unroll::unroll(program, budget) | outline::outline_large_arms(program), program, budget)
+        {
             break;
         }
     }
+    sink::sink_constructors(program);
+}
+
+/// Simplifies the program if a pass has changed it.
+fn settle(changed: bool, program: &mut Program, budget: &mut Budget) -> bool {
+    if changed {
+        simplify(program, budget);
+    }
+    changed
 }
 
 #[cfg(test)]

@@ -13,7 +13,8 @@ use std::mem::take;
 use rustc_hash::FxHashSet;
 use strc_kernel::Operator;
 
-use crate::tree::{Atom, Block, Data, Function, Match, Operation, Primitive, Program, Variable, Variables};
+use crate::translate::choose;
+use crate::tree::{Atom, Block, Function, Operation, Primitive, Program, Role, Variable, Variables};
 
 /// Returns whether any fold was turned around.
 pub fn reverse_folds(program: &mut Program, total_folds: &FxHashSet<Variable>) -> bool {
@@ -49,19 +50,19 @@ fn reverse(name: Variable, function: &mut Function, variables: &mut Variables) -
         }
     });
 
-    let operator = |operator| Operation::Primitive(Primitive::Operator(operator));
     let mut more = Block::new(step.ticks);
-    more.push(vec![index], operator(Operator::Subtract), vec![position.into(), Atom::Integer(1)]);
+    let previous = Operation::Primitive(Primitive::Operator(Operator::Subtract));
+    more.push(vec![index], previous, vec![position.into(), Atom::Integer(1)]);
     more.statements.append(&mut step.statements);
     let next = more.apply(variables, back.into(), &[index.into(), step.results[0]]);
     let mut body = Block::new(function.body.ticks);
-    let test = body.bind(variables, operator(Operator::NotEqual), vec![position.into(), first.into()]);
-    let arms = vec![(0, Block::default().returning(rest.into())), (1, more.returning(next))];
-    let result = body.bind(variables, Operation::Match(Match { data: Data::BOOL, arms, is_clock: true }), vec![test]);
+    let test = body.operator(variables, Operator::NotEqual, position.into(), first.into());
+    let result =
+        choose(&mut body, variables, test, [Block::default().returning(rest.into()), more.returning(next)], true);
 
-    let turn = Function { parameters: vec![position, rest], body: body.returning(result), is_loop: true };
+    let turn = Function { parameters: vec![position, rest], body: body.returning(result), role: Role::Loop };
     last.push(vec![back], Operation::Lambda(Box::new(turn)), Vec::new());
     let result = last.apply(variables, back.into(), &[Atom::Integer(0), last.results[0]]);
-    *function = Function { parameters: vec![first], body: last.returning(result), is_loop: false };
+    *function = Function { parameters: vec![first], body: last.returning(result), role: Role::Plain };
     Some(())
 }

@@ -12,8 +12,8 @@ use super::inline::{self, Budget, Interest};
 use super::occurrences::{Occurrences, prune, prune_block, prune_function};
 use crate::arithmetic;
 use crate::tree::{
-    Atom, Block, Constructor, Function, Layouts, Match, Operation, Primitive, Program, Statement, Table, Variable,
-    Variables, atoms, copy_block, copy_function, deep,
+    Atom, Block, Constructor, Function, Layouts, Match, Operation, Primitive, Program, Role, Statement, Table,
+    Variable, Variables, atoms, copy_block, copy_function, deep,
 };
 
 /// Returns whether it did anything that another pass could build on.
@@ -30,6 +30,7 @@ pub fn simplify(program: &mut Program, budget: &mut Budget) -> bool {
         learnt: Vec::new(),
         out: Vec::new(),
         ticks: 0,
+        in_loop: false,
         changed: false,
     };
     *body = simplifier.block(take(body));
@@ -80,6 +81,7 @@ struct Simplifier<'a> {
     /// The statements of all the blocks that are being written, and the ticks of the innermost.
     out: Vec<Statement>,
     ticks: i64,
+    in_loop: bool,
     changed: bool,
 }
 
@@ -231,8 +233,11 @@ impl Simplifier<'_> {
     fn define(&mut self, name: Variable, mut function: Box<Function>) {
         let arity = function.parameters.len();
         self.facts[name] = Fact::Function(arity, None);
+        let outer = self.in_loop;
+        self.in_loop |= function.role == Role::Loop;
         function.body = self.block(take(&mut function.body));
-        if !function.is_loop && function.body.size_within(2 * inline::GIVEN_FUNCTION).is_some() {
+        self.in_loop = outer;
+        if function.role == Role::Plain && function.body.size_within(2 * inline::GIVEN_FUNCTION).is_some() {
             prune_function(&mut function, &mut self.occurrences);
             if let Some(size) = function.body.size_within(inline::GIVEN_FUNCTION) {
                 let code = copy_function(&function, self.variables);
@@ -259,7 +264,7 @@ impl Simplifier<'_> {
         let results = match operation {
             Operation::Delay(block) if self.variables.is_evaluated(targets[0]) => vec![self.splice_one(block)],
             Operation::Delay(block) => vec![Value::Thunk(block)],
-            Operation::Lambda(function) if function.is_loop => return self.define(targets[0], function),
+            Operation::Lambda(function) if function.role != Role::Plain => return self.define(targets[0], function),
             Operation::Lambda(function) => vec![Value::Function(function)],
             Operation::Force => vec![self.force(values.swap_remove(0))],
             Operation::Apply => {
@@ -375,7 +380,8 @@ impl Simplifier<'_> {
             Fact::Fields(..) => Interest::Data,
             _ => argument.variable().map_or(Interest::Data, |_| Interest::None),
         };
-        let interest = arguments.iter().map(interest).max().unwrap_or(Interest::None);
+        let interest =
+            arguments.iter().map(interest).fold(if self.in_loop { Interest::Loop } else { Interest::None }, Ord::max);
         self.budget.admit(code.1, interest).then(|| {
             let mut copy = Box::new(copy_function(&code.0, self.variables));
             prune_function(&mut copy, &mut self.occurrences);
@@ -391,7 +397,11 @@ impl Simplifier<'_> {
                 let (parameters, mut body) = (self.variables.several(arity - arguments.len(), false), Block::default());
                 arguments.extend(atoms(&parameters));
                 let result = body.apply(self.variables, function, &arguments);
-                vec![Value::Function(Box::new(Function { parameters, body: body.returning(result), is_loop: false }))]
+                vec![Value::Function(Box::new(Function {
+                    parameters,
+                    body: body.returning(result),
+                    role: Role::Plain,
+                }))]
             }
             _ => self.emit(targets, Operation::Apply, [vec![function], arguments].concat()),
         }

@@ -66,7 +66,10 @@ impl Analysis<'_> {
         let outer = self.owner.replace(name);
         let mut demand = self.block(&mut function.body, &[]);
         self.owner = outer;
-        let Some(summary) = self.summaries.get_mut(&name) else { return };
+        let Some(summary) = self.summaries.get_mut(&name) else {
+            function.body.statements.splice(..0, self.forces(&function.parameters, &demand));
+            return;
+        };
         for parameter in function.parameters.iter().filter(|parameter| demand.remove(parameter)) {
             self.found.changed |= self.variables.mark_evaluated(*parameter);
         }
@@ -88,6 +91,9 @@ impl Analysis<'_> {
         while let Some(mut statement) = block.statements.pop() {
             let added = deep(|| self.statement(&mut statement, &demand, block));
             let outlined = self.outline(&mut statement);
+            if matches!(statement.operation, Operation::Unpack(_) | Operation::Apply) {
+                reversed.extend(self.forces(&statement.targets, &demand));
+            }
             statement.targets.iter().for_each(|target| _ = demand.remove(target));
             unite(&mut demand, added);
             reversed.extend([statement].into_iter().chain(outlined));
@@ -95,6 +101,13 @@ impl Analysis<'_> {
         reversed.reverse();
         block.statements = reversed;
         demand
+    }
+
+    /// Forcing what is in demand as soon as it is bound makes the thunks that use it cheap enough not to be built.
+    fn forces(&mut self, bound: &[Variable], demand: &Demand) -> Vec<Statement> {
+        let mut forces = Block::default();
+        bound.iter().filter(|it| demand.contains(it)).for_each(|it| _ = forces.force(self.variables, (*it).into()));
+        take(&mut forces.statements)
     }
 
     /// A large thunk that some arms need, each once, becomes a function that they call. Returns its definition.
@@ -152,10 +165,9 @@ impl Analysis<'_> {
         if turn.remove(&name) {
             self.found.total_folds.insert(name);
         }
-        // What the first turn needs of the loop's state is evaluated even if the input is empty. A loop that runs on
-        // fuel seldom needs its state when the fuel is gone, and would otherwise keep all of it lazy.
-        let parameters = &self.summaries[&name].parameters;
-        turn.retain(|variable| last.contains(variable) || parameters.contains(variable));
+        // What the first turn needs is evaluated even if the input is empty. A loop that runs on fuel seldom needs its
+        // state when the fuel is gone, and would otherwise keep all of it lazy.
+        turn.retain(|variable| last.contains(variable) || !self.summaries.contains_key(variable));
         turn
     }
 

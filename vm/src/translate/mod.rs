@@ -2,17 +2,20 @@
 
 mod church;
 mod entry;
+mod loops;
 mod typing;
 
 use rustc_hash::FxHashMap;
-use strc_kernel::{self as kernel, DeclarationId, Term, TermArm, TermId, Terms, Type, Types};
+use strc_kernel::{self as kernel, DeclarationId, Node, Term, TermArm, TermId, Terms, Type, Types};
 
 use crate::tree::{
     Atom, Block, Constructor, Data, Field, Layouts, Match, Operation, Primitive, Program, Variable, Variables, atoms,
     deep,
 };
+pub use loops::choose;
+use loops::{Clock, church_loop};
 pub use typing::roomy;
-use typing::{Typing, Untyped};
+use typing::{Typing, Untyped, unstratified};
 
 /// With `church_as_data`, finite Church types become data if the whole term has its types.
 pub fn translate(program: kernel::Program, church_as_data: bool) -> Program {
@@ -160,7 +163,12 @@ impl Translator<'_> {
                 Ok((out.force(&mut self.variables, atom), ty))
             }
             Term::Integer(integer) => Ok((Atom::Integer(integer), Type::INTEGER)),
-            Term::Lambda(..) => self.lambda(term, out),
+            Term::Lambda(ty, _) => match self.numeral(term) {
+                Some(count) => {
+                    Ok((church_loop(out, &mut self.variables, Clock::Numeral(count)), self.typing.annotation(ty)?))
+                }
+                None => self.lambda(term, out),
+            },
             Term::Definition(body) => {
                 let definition = self.definition(body)?;
                 Ok((definition.mention(out, &mut self.variables), definition.ty))
@@ -198,6 +206,24 @@ impl Translator<'_> {
             }
             Term::Free(_) | Term::Application(..) => unreachable!("a program is closed, and its spine was unwound"),
         }
+    }
+
+    /// The `n` of `λf x. fⁿ x`, if it is 2 or more and every `f` has one type.
+    fn numeral(&self, term: TermId) -> Option<i64> {
+        let &Term::Lambda(Some(ty), inner) = self.terms.get(term) else { return None };
+        let (&Node::Arrow(step, _, result), &Term::Lambda(_, mut body)) = (self.types.node(ty), self.terms.get(inner))
+        else {
+            return None;
+        };
+        let is_iterable = matches!(self.types.node(result), Node::Arrow(from, _, to) if from == to);
+        let mut count = 0;
+        while let &Term::Application(function, argument) = self.terms.get(body)
+            && *self.terms.get(function) == Term::Variable(1)
+        {
+            (count, body) = (count + 1, argument);
+        }
+        let is_numeral = *self.terms.get(body) == Term::Variable(0) && unstratified(self.types, step) == result;
+        (is_numeral && is_iterable && count > 1).then_some(count)
     }
 
     /// Adjacent λs are one function. A partial application is then charged at each use, as the bound allows.

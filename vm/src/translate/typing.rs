@@ -94,7 +94,7 @@ pub fn roomy<T>(work: impl FnOnce() -> T) -> T {
     stacker::maybe_grow(2 << 20, 8 << 20, work)
 }
 
-fn unstratified(types: &Types, mut ty: Type) -> Type {
+pub fn unstratified(types: &Types, mut ty: Type) -> Type {
     while let Node::Set(members) = types.node(ty)
         && let [member] = members[..]
     {

@@ -31,7 +31,7 @@ impl Copier<'_> {
 
     fn function(&mut self, function: &Function) -> Function {
         let parameters = self.binders(&function.parameters);
-        Function { parameters, body: self.block(&function.body), is_loop: function.is_loop }
+        Function { parameters, body: self.block(&function.body), role: function.role }
     }
 
     fn block(&mut self, block: &Block) -> Block {

@@ -70,8 +70,16 @@ pub enum Operation {
 pub struct Function {
     pub parameters: Vec<Variable>,
     pub body: Block,
-    /// A loop over an input: the only thing that refers to itself. Its first parameter counts up to zero.
-    pub is_loop: bool,
+    pub role: Role,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Plain,
+    /// The only thing that refers to itself. Its first parameter counts its turns.
+    Loop,
+    /// It was moved out of another function, and is not to be inlined again.
+    Outlined,
 }
 
 pub struct Match {
@@ -194,6 +202,14 @@ impl Block {
         target.into()
     }
 
+    pub fn primitive(&mut self, variables: &mut Variables, primitive: Primitive, operands: &[Atom]) -> Atom {
+        self.bind(variables, Operation::Primitive(primitive), operands.to_vec())
+    }
+
+    pub fn operator(&mut self, variables: &mut Variables, operator: Operator, a: Atom, b: Atom) -> Atom {
+        self.primitive(variables, Primitive::Operator(operator), &[a, b])
+    }
+
     pub fn force(&mut self, variables: &mut Variables, atom: Atom) -> Atom {
         if variables.is_evaluated(atom) { atom } else { self.bind(variables, Operation::Force, vec![atom]) }
     }
@@ -204,7 +220,7 @@ impl Block {
     }
 
     pub fn lambda(&mut self, variables: &mut Variables, parameters: Vec<Variable>, body: Block) -> Atom {
-        self.bind(variables, Operation::Lambda(Box::new(Function { parameters, body, is_loop: false })), Vec::new())
+        self.bind(variables, Operation::Lambda(Box::new(Function { parameters, body, role: Role::Plain })), Vec::new())
     }
 
     /// The last statement, if the block returns just what that binds.
@@ -230,7 +246,7 @@ impl Block {
 
     /// Its statements and arms at any depth, if there are no more than `limit`.
     pub fn size_within(&self, limit: usize) -> Option<usize> {
-        let mut size = self.statements.len();
+        let mut size = self.statements.iter().take(limit.saturating_add(1)).map(Statement::size).sum();
         for block in self.statements.iter().flat_map(|statement| statement.operation.blocks()) {
             let left = limit.checked_sub(size + 1)?;
             size += 1 + deep(|| block.size_within(left))?;
@@ -277,6 +293,11 @@ impl Match {
 }
 
 impl Statement {
+    /// Its share of a block's size, apart from the blocks inside it.
+    pub fn size(&self) -> usize {
+        1 + (self.targets.len() + self.operands.len()) / 8
+    }
+
     /// The variable that is applied, if this is an application of one.
     pub fn callee(&self) -> Option<Variable> {
         matches!(self.operation, Operation::Apply).then(|| self.operands[0].variable())?

@@ -4,7 +4,7 @@ use std::fmt::{self, Write};
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Block, Operation, Primitive, Program, Statement, Variable, Variables, atoms, deep};
+use super::{Atom, Block, Operation, Primitive, Program, Role, Statement, Variable, Variables, atoms, deep};
 
 /// Deeper blocks are not indented further, or the text would grow with the square of the depth.
 const MOST_INDENTATION: usize = 40;
@@ -52,7 +52,7 @@ impl<W: Write> Printer<'_, W> {
         let operation = match &statement.operation {
             Operation::Delay(_) => "delay".into(),
             Operation::Lambda(function) => {
-                let word = if function.is_loop { "loop" } else { "lambda" };
+                let word = if function.role == Role::Loop { "loop" } else { "lambda" };
                 format!("{word} {}", self.list(&atoms(&function.parameters)))
             }
             Operation::Force => "force".into(),
