@@ -72,7 +72,7 @@ impl Certificate {
             .try_for_each(|name| require_printable(name))?;
 
         let mut eraser = Eraser::new(lemmas);
-        let judgement = check_into(types, &mut eraser, |_, _| ())?;
+        let mut judgement = check_into(types, &mut eraser, |_, _| ())?;
         require(judgement.context.iter().len() == 0, Fault::OpenLemma)?;
         let mut code = None;
         if let Some((interface, added)) = interface::read(types, judgement.ty, entry)? {
@@ -83,7 +83,7 @@ impl Certificate {
             let main = eraser.program(types)?;
             code = Some(Code { terms: eraser.terms, main, interface, bound });
         }
-        types.effort = 0;
+        judgement.effort = std::mem::take(&mut types.effort);
         Ok(Verified { certificate: self, judgement, code })
     }
 }

@@ -5,7 +5,9 @@ use std::fmt;
 use crate::derivation::{exactly, fold};
 use crate::error::require;
 use crate::term::Eraser;
-use crate::{Context, Error, Fault, Lemma, Measures, Rule, Sequent, Type, Types, data_rules, measures, rules};
+use crate::{
+    Context, Error, Fault, Lemma, Measures, Rule, Sequent, Type, Types, Variable, data_rules, measures, rules,
+};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum System {
@@ -27,6 +29,8 @@ pub struct Judgement {
     pub ty: Type,
     pub system: System,
     pub measures: Measures,
+    /// How much of the kernel's limit on effort it took.
+    pub effort: u64,
 }
 
 /// What the later passes need to know of a rule that was accepted.
@@ -83,7 +87,7 @@ pub(crate) fn check_into(
         Ok(Proved { sequent, position, rank, system })
     })?;
     let Proved { sequent: Sequent { context, ty }, rank, system, .. } = proved;
-    Ok(Judgement { context, ty, system, measures: measures::measure(types, lemmas, rank)? })
+    Ok(Judgement { context, ty, system, measures: measures::measure(types, lemmas, rank)?, effort: types.effort })
 }
 
 fn apply(types: &mut Types, rule: &Rule, premises: Vec<Sequent>) -> Result<Sequent, Fault> {
@@ -107,7 +111,8 @@ fn apply(types: &mut Types, rule: &Rule, premises: Vec<Sequent>) -> Result<Seque
 /// How many of the variables that a multiplexor merges are free in the subject; at least 1.
 fn own_rank(rule: &Rule, premises: &[Proved]) -> usize {
     let (Rule::Multiplexor(domain, _), [premise]) = (rule, premises) else { return 1 };
-    let occurs = |variable: &&_| premise.sequent.context.0.get(*variable).is_some_and(|assumption| assumption.occurs);
+    let occurs =
+        |variable: &&Variable| premise.sequent.context.get(**variable).is_some_and(|assumption| assumption.occurs);
     domain.iter().filter(occurs).count().max(1)
 }
 

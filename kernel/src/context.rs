@@ -35,6 +35,10 @@ impl Context {
         self.0.iter().map(|(variable, assumption)| (*variable, *assumption))
     }
 
+    pub fn get(&self, variable: Variable) -> Option<Assumption> {
+        self.0.get(&variable).copied()
+    }
+
     pub(crate) fn assume(&mut self, variable: Variable, assumption: Assumption) -> Result<(), Fault> {
         require(self.0.insert(variable, assumption).is_none(), Fault::AlreadyAssumed(variable))
     }

@@ -96,6 +96,27 @@ fn a_bound_that_is_slow_to_evaluate() {
 #[test]
 fn a_grade_with_a_million_terms() {
     let file = verify("int 1").unwrap().certificate().to_json();
-    let file = file.replace(r#""grades":[["#, &(r#""grades":[["#.to_owned() + &r#"["0",[]],"#.repeat(800_000)));
+    let file = file.replace(r#""grades":[["#, &(r#""grades":[["#.to_owned() + &r#"["0",[]],"#.repeat(775_000)));
     passes(Limit::EFFORT, Certificate::from_json(file.as_bytes()));
+}
+
+#[test]
+fn data_nested_far_past_a_scalar_needs_no_deep_stack() {
+    let mut script = Script::new();
+    let option = script.ty("Option Int").unwrap();
+    let &Node::Data(id, _) = script.types.node(option) else { unreachable!() };
+    let deep = (0..200_000).fold(option, |inner, _| script.types.add(Node::Data(id, vec![inner])).unwrap());
+    assert_eq!(script.types.is_scalar(deep), Ok(false));
+}
+
+/// Moving the larger context into the smaller would take 10^10 moves.
+#[test]
+fn a_context_that_grows_one_variable_at_a_time() {
+    let (mut script, count) = (Script::new(), 150_000);
+    let [function, state] = ["a -o a", "a"].map(|text| script.ty(text).unwrap());
+    let mut rules: Vec<_> = (1..=count).map(|name| Rule::Axiom(Variable(name), function)).collect();
+    rules.push(Rule::Axiom(Variable(0), state));
+    rules.extend((0..count).map(|_| Rule::Application));
+    let judgement = check(&mut script.types, &[Lemma { name: String::new(), rules }]).unwrap();
+    assert_eq!(judgement.context.iter().len(), count as usize + 1);
 }

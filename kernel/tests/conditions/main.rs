@@ -2,6 +2,7 @@
 
 mod cost;
 mod data;
+mod effort;
 mod format;
 mod interface;
 mod measures;
