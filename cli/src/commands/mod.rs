@@ -7,10 +7,15 @@ mod check;
 mod code;
 mod completions;
 mod explain;
+mod infer;
+mod machine;
+mod normalize;
 mod run;
 mod source;
+mod terms;
 mod verdict;
 mod verify;
+mod views;
 
 use std::io::{self, BufWriter, Write};
 use std::process::ExitCode;
@@ -62,6 +67,9 @@ commands! {
     Verify => verify,
     Explain => explain,
     Bench => bench,
+    Infer => infer,
+    Normalize => normalize,
+    Machine => machine,
     Completions => completions,
 }
 

@@ -17,6 +17,8 @@ impl Sign {
     pub const OPEN: Self = Self::same("(");
     pub const CLOSE: Self = Self::same(")");
     pub const COMMA: Self = Self::same(", ");
+    pub const COLON: Self = Self::same(" : ");
+    pub const LAMBDA: Self = Self("\\", r"\lambda ");
     pub const SPACE: Self = Self(" ", r"\,");
     pub const DOT: Self = Self(". ", r".\,");
     const ELLIPSIS: Self = Self("…", r"\ldots ");
@@ -42,6 +44,11 @@ impl Line {
 
     pub fn is_cut(&self) -> bool {
         self.cut
+    }
+
+    /// How many more characters fit.
+    pub fn room(&self) -> usize {
+        self.room
     }
 
     pub fn finish(self) -> String {
@@ -76,7 +83,7 @@ impl Line {
         let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
         if self.markup == Markup::Text || stem.is_empty() {
             self.name(name, "textit");
-        } else if self.take(name.chars().count()) {
+        } else if self.take(self.columns(name)) {
             _ = write!(self.text, r"\textit{{{}}}_{{{}}}", escape(stem), &name[stem.len()..]);
         }
     }
@@ -87,12 +94,17 @@ impl Line {
     }
 
     fn name(&mut self, name: &str, font: &str) {
-        if self.take(name.chars().count()) {
+        if self.take(self.columns(name)) {
             match self.markup {
                 Markup::Text => self.text.push_str(name),
                 Markup::Latex => _ = write!(self.text, r"\{font}{{{}}}", escape(name)),
             }
         }
+    }
+
+    /// LaTeX may have to spell out a letter's number.
+    fn columns(&self, name: &str) -> usize {
+        name.chars().map(|letter| if self.markup == Markup::Text || letter.is_ascii() { 1 } else { 6 }).sum()
     }
 
     fn take(&mut self, columns: usize) -> bool {

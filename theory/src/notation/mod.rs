@@ -35,6 +35,7 @@ pub fn show(types: &Types, ty: Type, style: Style) -> String {
 pub struct Printer<'a> {
     types: &'a Types,
     style: Style,
+    abbreviates: bool,
     names: FxHashMap<Named, usize>,
 }
 
@@ -70,7 +71,13 @@ const SUGAR_EFFORT: usize = 20_000;
 
 impl<'a> Printer<'a> {
     pub fn new(types: &'a Types, style: Style) -> Self {
-        Self { types, style, names: FxHashMap::default() }
+        Self { types, style, abbreviates: true, names: FxHashMap::default() }
+    }
+
+    /// Writes what `Word`, `Nat` and `Seq` stand for, in place of their names.
+    #[must_use]
+    pub fn spelt_out(self) -> Self {
+        Self { abbreviates: false, ..self }
     }
 
     /// `ty`, ending in `…` if it has more than `width` characters.
@@ -97,7 +104,7 @@ impl<'a> Printer<'a> {
 
     /// Writes the start of a type, and lists the rest in order.
     fn begin(&mut self, line: &mut Line, ty: Type, level: u32, place: Place, rest: &mut Vec<Task>) {
-        let numeral = self.numeral(ty);
+        let numeral = if self.abbreviates { self.numeral(ty) } else { None };
         let parenthesised = place > self.tightest_place(ty, numeral.as_ref());
         if parenthesised {
             line.sign(Sign::OPEN);

@@ -1,0 +1,138 @@
+//! Writes a term that arrives in prefix order, with the fewest parentheses and with no name that hides another.
+
+use std::fmt::Write;
+
+use rustc_hash::FxHashSet;
+
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Place {
+    Whole,
+    /// Just after the parameter of a λ.
+    Body,
+    Function,
+    Argument,
+}
+
+/// What is due when the present subterm ends.
+#[derive(Clone, Copy)]
+enum Due {
+    Argument,
+    Parenthesis,
+    Unbind,
+}
+
+struct Bound {
+    /// Where its spelling starts in [`Writer::spellings`].
+    start: usize,
+    name: u32,
+    earlier_copies: u32,
+}
+
+pub struct Writer<'a> {
+    text: String,
+    place: Place,
+    due: Vec<Due>,
+    names: &'a [String],
+    taken: FxHashSet<&'a str>,
+    /// For each name, the next of `x`, `x'`, `x'2`, … to try.
+    copies: Vec<u32>,
+    scope: Vec<Bound>,
+    spellings: String,
+}
+
+impl<'a> Writer<'a> {
+    /// The free variables have the first levels.
+    pub fn new(names: &'a [String], free: impl Iterator<Item = u32>) -> Self {
+        let (text, due, scope, spellings) = Default::default();
+        let (taken, copies) = (names.iter().map(String::as_str).collect(), vec![0; names.len()]);
+        let mut writer = Self { text, place: Place::Whole, due, names, taken, copies, scope, spellings };
+        free.for_each(|name| writer.bind(name));
+        writer
+    }
+
+    /// Starts a λ, and returns the level of its variable.
+    pub fn lambda(&mut self, name: u32) -> u32 {
+        if matches!(self.place, Place::Function | Place::Argument) {
+            self.parenthesise();
+        }
+        self.text.push(if self.place == Place::Body { ' ' } else { '\\' });
+        let start = self.spellings.len();
+        self.bind(name);
+        self.text.push_str(&self.spellings[start..]);
+        self.due.push(Due::Unbind);
+        self.place = Place::Body;
+        self.scope.len() as u32 - 1
+    }
+
+    /// Starts an application.
+    pub fn application(&mut self) {
+        match self.place {
+            Place::Body => self.text.push_str(". "),
+            Place::Argument => self.parenthesise(),
+            Place::Whole | Place::Function => {}
+        }
+        self.due.push(Due::Argument);
+        self.place = Place::Function;
+    }
+
+    pub fn variable(&mut self, level: u32) {
+        if self.place == Place::Body {
+            self.text.push_str(". ");
+        }
+        let end = self.scope.get(level as usize + 1).map_or(self.spellings.len(), |next| next.start);
+        self.text.push_str(&self.spellings[self.scope[level as usize].start..end]);
+        while let Some(due) = self.due.pop() {
+            match due {
+                Due::Parenthesis => self.text.push(')'),
+                Due::Unbind => self.unbind(),
+                Due::Argument => {
+                    self.place = Place::Argument;
+                    return self.text.push(' ');
+                }
+            }
+        }
+    }
+
+    pub fn length(&self) -> usize {
+        self.text.len()
+    }
+
+    /// The memory that it holds.
+    pub fn bytes(&self) -> usize {
+        self.text.len() + self.due.len() + self.spellings.len() + self.scope.len() * size_of::<Bound>()
+    }
+
+    pub fn finish(self) -> String {
+        self.text
+    }
+
+    fn parenthesise(&mut self) {
+        self.text.push('(');
+        self.due.push(Due::Parenthesis);
+    }
+
+    fn bind(&mut self, name: u32) {
+        let (start, copies) = (self.spellings.len(), &mut self.copies[name as usize]);
+        self.scope.push(Bound { start, name, earlier_copies: *copies });
+        loop {
+            self.spellings.truncate(start);
+            self.spellings.push_str(&self.names[name as usize]);
+            *copies += 1;
+            match *copies {
+                1 => return,
+                2 => self.spellings.push('\''),
+                copies => _ = write!(self.spellings, "'{}", copies - 1),
+            }
+            if !self.taken.contains(&self.spellings[start..]) {
+                return;
+            }
+        }
+    }
+
+    fn unbind(&mut self) {
+        if let Some(Bound { start, name, earlier_copies }) = self.scope.pop() {
+            self.spellings.truncate(start);
+            self.copies[name as usize] = earlier_copies;
+        }
+    }
+}

@@ -1,0 +1,104 @@
+//! Reads a machine: `state symbol new-symbol direction new-state` on each line.
+
+use std::collections::hash_map::Entry;
+
+use rustc_hash::FxHashMap;
+use strc_frontend::{Diagnostic, Kind, Span};
+
+use super::{Action, Alphabet, BLANK, Direction, Machine, Next, Rule};
+
+const STATES: usize = 10_000;
+const FORMAT: &str = "a rule is `state symbol new-symbol direction new-state`, and a comment starts with `;`";
+
+type Parsed<T> = Result<T, Box<Diagnostic>>;
+
+#[derive(Clone, Copy)]
+struct Field<'a>(&'a str, Span);
+
+impl Field<'_> {
+    fn error(self, message: &str, hint: &str) -> Box<Diagnostic> {
+        Diagnostic::new(message).label(self.1, "here").hint(hint).into()
+    }
+
+    /// `None` for `*`.
+    fn symbol(self) -> Parsed<Option<char>> {
+        let mut characters = self.0.chars();
+        match (characters.next(), characters.next()) {
+            (Some('*'), None) => Ok(None),
+            (Some('_'), None) => Ok(Some(BLANK)),
+            (Some(symbol), None) => Ok(Some(symbol)),
+            _ => Err(self.error("a symbol is one character", FORMAT)),
+        }
+    }
+
+    fn direction(self) -> Parsed<Direction> {
+        match self.0 {
+            "l" | "L" => Ok(Direction::Left),
+            "r" | "R" => Ok(Direction::Right),
+            "*" => Ok(Direction::Stay),
+            _ => Err(self.error("this is not a direction", "write `l` for left, `r` for right or `*` to stay")),
+        }
+    }
+}
+
+struct States<'a>(FxHashMap<&'a str, usize>);
+
+impl<'a> States<'a> {
+    fn find(&mut self, Field(name, span): Field<'a>) -> Parsed<Next> {
+        let fresh = self.0.len();
+        match name {
+            "*" => Ok(Next::Same),
+            _ if name.starts_with("halt") => Ok(Next::Halt),
+            _ if *self.0.entry(name).or_insert(fresh) < STATES => Ok(Next::State(self.0[name])),
+            _ => {
+                let error = Diagnostic::new(format!("the limit on the states of a machine is {STATES}"));
+                Err(error.of_kind(Kind::Limit).label(span, "one too many").into())
+            }
+        }
+    }
+}
+
+impl Machine {
+    pub fn parse(text: &str) -> Parsed<Self> {
+        let (mut states, mut rules) = (States([("0", 0)].into_iter().collect()), FxHashMap::default());
+        let span = |part: &str| {
+            let start = part.as_ptr().addr() - text.as_ptr().addr();
+            Span::new(start..start + part.len())
+        };
+        let mut symbols = Vec::new();
+        for line in text.lines().map(|line| line.split(';').next().unwrap_or("").trim()) {
+            let fields: Vec<_> = line.split_whitespace().take(7).map(|field| Field(field, span(field))).collect();
+            let [state, read, write, direction, next] = match fields[..] {
+                [] => continue,
+                [a, b, c, d, e] | [a, b, c, d, e, Field("!", _)] => [a, b, c, d, e],
+                _ => return Err(Field(line, span(line)).error("a rule has five fields", FORMAT)),
+            };
+            let (state, read) = (states.find(state)?, read.symbol()?);
+            let action = Action { write: write.symbol()?, direction: direction.direction()?, next: states.find(next)? };
+            let state = match state {
+                Next::Same => None,
+                Next::State(state) => Some(state),
+                Next::Halt => continue,
+            };
+            symbols.extend(read.into_iter().chain(action.write));
+            match rules.entry((state, read)) {
+                Entry::Vacant(entry) => {
+                    let text = fields[..5].iter().map(|field| format!("{:.40}", field.0)).collect::<Vec<_>>().join(" ");
+                    entry.insert(Rule { action, text, span: span(line) });
+                }
+                Entry::Occupied(earlier) if earlier.get().action != action => {
+                    let error =
+                        Diagnostic::new("two rules apply to one state and symbol").label(span(line), "this one");
+                    let error = error.label(earlier.get().span, "and this one");
+                    return Err(error.hint("the machine must be deterministic, so remove one of them").into());
+                }
+                Entry::Occupied(_) => {}
+            }
+        }
+        let alphabet = Alphabet::new(symbols.into_iter())
+            .map_err(|error| Diagnostic::new(error.to_string()).of_kind(Kind::Limit).label(Span::default(), ""))?;
+        let mut names = vec![String::new(); states.0.len()];
+        states.0.into_iter().for_each(|(name, index)| names[index] = name.into());
+        Ok(Self { states: names, rules, alphabet })
+    }
+}
