@@ -33,6 +33,27 @@ impl Derivation {
         Ok(Self { judgement: strc_kernel::check(&mut types, &lemmas)?, types, lemmas, names })
     }
 
+    /// That of a program. `source_names` has, for each lemma, the names of as many of its variables as are known.
+    pub fn of_program(verified: &Verified, source_names: &[Vec<String>]) -> Self {
+        let (types, mut lemmas) = (verified.certificate().types.clone(), verified.certificate().lemmas.clone());
+        let (mut names, mut spellings) = (Names::default(), FxHashMap::default());
+        for (index, lemma) in lemmas.iter_mut().enumerate() {
+            // The variables are numbered anew, so that no two lemmas share one.
+            let mut renumbered = FxHashMap::default();
+            for variable in lemma.rules.iter_mut().flat_map(variables) {
+                let known = source_names.get(index).and_then(|names| names.get(variable.0 as usize));
+                *variable = *renumbered.entry(*variable).or_insert_with(|| {
+                    let spelling = known.filter(|name| !name.is_empty()).map_or("x", String::as_str);
+                    let (fresh, next) = (Variable(names.of.len() as u32), spellings.len() as u32);
+                    names.of.insert(fresh, *spellings.entry(spelling).or_insert(next));
+                    names.spellings.extend((spellings.len() > next as usize).then(|| spelling.into()));
+                    fresh
+                });
+            }
+        }
+        Self { types, lemmas, judgement: verified.judgement().clone(), names }
+    }
+
     pub fn judgement(&self) -> &Judgement {
         &self.judgement
     }
@@ -52,18 +73,13 @@ impl Derivation {
     }
 }
 
-impl From<&Verified> for Derivation {
-    fn from(verified: &Verified) -> Self {
-        let (types, lemmas) = (verified.certificate().types.clone(), verified.certificate().lemmas.clone());
-        // A certificate only numbers its variables.
-        let spellings = "xyzuvwpqrstk".chars().map(String::from).collect::<Vec<_>>();
-        let bound = lemmas.iter().flat_map(|lemma| &lemma.rules).flat_map(|rule| match rule {
-            Rule::Abstraction(variable, _) => vec![*variable],
-            Rule::Data(DataRule::Match(arms, _)) => arms.iter().flat_map(|arm| arm.fields.clone()).collect(),
-            _ => Vec::new(),
-        });
-        let of = bound.map(|variable| (variable, variable.0 % spellings.len() as u32)).collect();
-        Self { types, lemmas, judgement: verified.judgement().clone(), names: Names { spellings, of } }
+fn variables(rule: &mut Rule) -> Vec<&mut Variable> {
+    match rule {
+        Rule::Axiom(variable, _) | Rule::Weakening(variable, _) | Rule::Abstraction(variable, _) => vec![variable],
+        Rule::Data(DataRule::Scalar(variable, _) | DataRule::Share(variable)) => vec![variable],
+        Rule::Multiplexor(domain, range) => domain.iter_mut().chain([range]).collect(),
+        Rule::Data(DataRule::Match(arms, _)) => arms.iter_mut().flat_map(|arm| &mut arm.fields).collect(),
+        _ => Vec::new(),
     }
 }
 

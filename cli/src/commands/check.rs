@@ -4,11 +4,11 @@ use std::io::Write;
 
 use clap::{Args, ValueEnum};
 use strc_theory::notation::{Printer, Style};
-use strc_theory::{Derivation, sta};
+use strc_theory::sta;
 
 use super::source::Origin;
 use super::verdict::Verdict;
-use super::views::Views;
+use super::views::{Views, derivation};
 use crate::{Error, ErrorKind, Program};
 
 const EXAMPLES: &str = "\
@@ -60,7 +60,7 @@ pub fn run(Options { origin, json, system, views }: Options, out: &mut dyn Write
         }
         if views.draws() {
             writeln!(out)?;
-            views.draw(&Derivation::from(program.verified()), style, out)?;
+            views.draw(&derivation(&program), style, out)?;
         }
         Ok(())
     })

@@ -5,10 +5,10 @@ use std::io::Write;
 use clap::Args;
 use serde_json::json;
 use strc_kernel::Measures;
+use strc_runtime::host::text::brief;
 use strc_theory::Derivation;
 
 use super::terms::{Search, Terms};
-use super::verdict::brief;
 use super::views::Views;
 use crate::Error;
 

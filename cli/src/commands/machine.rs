@@ -1,14 +1,16 @@
 //! `strc machine`.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use strc_frontend::{Kind, Rejection, Source};
+use strc_runtime::host::text::{counted, grouped};
 use strc_theory::machine::{Clock, Machine};
 
+use super::terms::{count, size};
 use crate::files::{self, Output};
-use crate::{Error, ErrorKind};
+use crate::{Compiler, Engine, Error, ErrorKind, Limits, Value};
 
 const EXAMPLES: &str = "\
 A machine has one rule a line: STATE SYMBOL NEW-SYMBOL DIRECTION NEW-STATE. `_` is the blank; a direction is l, r or *;
@@ -16,6 +18,7 @@ elsewhere * matches anything, or leaves it unchanged. It starts in state 0, and 
 no rule applies.
 
 Examples:
+  strc machine examples/machines/increment.txt --clock '2n + 2' --tape 1011
   strc machine examples/machines/increment.txt --clock '2n + 2' -o increment.str";
 
 /// Compile a Turing machine with a polynomial clock to a program in pure STR
@@ -28,9 +31,24 @@ pub struct Options {
     /// The most steps that it takes on a tape of n symbols, such as '2n^2 + 20'
     #[arg(long, value_name = "POLY", allow_hyphen_values = true)]
     clock: String,
-    /// Write the program here [default: stdout]
+    /// Write the program here [default: stdout, unless --tape is given]
     #[arg(short, long, value_name = "OUT.str", value_hint = ValueHint::FilePath)]
     output: Option<PathBuf>,
+    /// Certify the program, run it on this tape and print the final tape
+    #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
+    tape: Option<String>,
+    /// What runs the program
+    #[arg(long, value_enum, default_value_t, requires = "tape")]
+    engine: Engine,
+    /// Print the program's steps and its bound on stderr
+    #[arg(long, requires = "tape")]
+    stats: bool,
+    /// Stop after N steps of the program, which takes many for each of the machine's
+    #[arg(long, value_name = "N", value_parser = count, requires = "tape")]
+    max_steps: Option<u64>,
+    /// Stop at SIZE of memory, such as 512M or 2G [default: half the machine's]
+    #[arg(long, value_name = "SIZE", value_parser = size, requires = "tape")]
+    max_memory: Option<usize>,
 }
 
 pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
@@ -39,9 +57,35 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
     let rejection = |diagnostic: Box<_>| Rejection::new(&source, *diagnostic);
     let machine = Machine::parse(&source.text).map_err(rejection)?;
     let program = machine.program(&clock).map_err(rejection)?;
-    match &options.output {
-        Some(path) => Output::new(path, &[&options.file])?.write(program.as_bytes()),
-        None => Ok(out.write_all(program.as_bytes())?),
+    match (&options.output, &options.tape) {
+        (Some(path), _) => Output::new(path, &[&options.file])?.write(program.as_bytes())?,
+        (None, None) => out.write_all(program.as_bytes())?,
+        (None, Some(_)) => {}
+    }
+    let Some(tape) = &options.tape else { return Ok(()) };
+
+    let mut alphabet = machine.alphabet().clone();
+    let word = alphabet.encode(tape).map_err(|error| Error::new(ErrorKind::Input, format!("--tape: {error}")))?;
+    let result = execute(&format!("the program of {}", source.name), &program, word, &options)?;
+    let Some(result) = alphabet.decode(&result) else {
+        let length = tape.chars().count() as u64;
+        let steps = counted(clock.at(length), "step");
+        let message = format!("the machine has not halted after the {steps} that --clock allows at n = {length}");
+        return Err(Error::new(ErrorKind::Limit, message));
+    };
+    Ok(writeln!(out, "{result}")?)
+}
+
+fn execute(name: &str, program: &str, word: Vec<bool>, options: &Options) -> Result<Vec<bool>, Error> {
+    let limits = options.max_steps.into_iter().fold(Limits::new(), Limits::max_steps);
+    let limits = options.max_memory.into_iter().fold(limits, Limits::max_memory);
+    let run = Compiler::new().compile(name, program)?.prepare(options.engine)?.run([Value::Word(word)], &limits)?;
+    if options.stats {
+        _ = writeln!(io::stderr(), "{} of at most {}", counted(run.steps(), "step"), grouped(run.bound()));
+    }
+    match run.value()? {
+        Value::Word(result) => Ok(result),
+        _ => Err(Error::new(ErrorKind::Internal, "the program did not return a word, which is a bug in strc")),
     }
 }
 

@@ -6,14 +6,13 @@ use std::path::Path;
 use clap::{Args, ValueEnum};
 use serde_json::json;
 use strc_runtime::host::text::{counted, grouped};
-use strc_runtime::host::{FLAGS, Failure, Settings};
 use strc_theory::Derivation;
 use strc_theory::lambda::{self, Exhausted, Limits, Term};
 use strc_theory::notation::{SHORT, Style, WHOLE};
 use strc_theory::reduction::{Reduction, Strategy, Stuck};
 
 use super::infer::typing;
-use super::terms::{Search, Terms, count};
+use super::terms::{Search, Terms, count, size};
 use crate::{Compiler, Error, ErrorKind, files};
 
 const EXAMPLES: &str = r"Examples:
@@ -45,8 +44,8 @@ pub struct Options {
     #[arg(long, value_name = "N", value_parser = count)]
     max_steps: Option<u64>,
     /// Stop a term at SIZE of memory, such as 512M [default: 2G]
-    #[arg(long, value_name = "SIZE", conflicts_with = "trace")]
-    max_memory: Option<String>,
+    #[arg(long, value_name = "SIZE", value_parser = size, conflicts_with = "trace")]
+    max_memory: Option<usize>,
     /// Print one JSON object for each term, or for each step of a trace
     #[arg(long)]
     json: bool,
@@ -71,22 +70,14 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
         }
         let compiler = Compiler::new().imports_from(path.parent().unwrap_or(path));
         let program = compiler.compile(&files::name(path), files::read(path)?)?;
-        return trace(Derivation::from(program.verified()), &options, out);
+        return trace(super::views::derivation(&program), &options, out);
     }
-    let (default, memory) = (Limits::default(), memory(options.max_memory.as_deref())?);
+    let (default, memory) = (Limits::default(), options.max_memory);
     let limits = Limits { steps: options.max_steps.unwrap_or(default.steps), memory: memory.unwrap_or(default.memory) };
     options.terms.answer_each(out, |term, out| match options.trace {
         true => trace(options.search.infer(term)?, &options, out),
         false => normalize(term, limits, options.json, out),
     })
-}
-
-/// Reads `--max-memory` as `strc run` does.
-fn memory(size: Option<&str>) -> Result<Option<usize>, Failure> {
-    let mut settings = Settings::default();
-    let flag = FLAGS.iter().find(|flag| flag.name == "max-memory");
-    flag.zip(size).map_or(Ok(()), |(flag, size)| flag.apply(&mut settings, size))?;
-    Ok(settings.allowance.memory)
 }
 
 fn normalize(term: &Term, limits: Limits, json: bool, out: &mut dyn Write) -> Result<(), Error> {

@@ -7,7 +7,11 @@ use strc_theory::Derivation;
 use strc_theory::notation::{Markup, SHORT, Style, WHOLE};
 use strc_theory::view::{self, Drawing};
 
-use crate::{Error, ErrorKind};
+use crate::{Error, ErrorKind, Program};
+
+pub fn derivation(program: &Program) -> Derivation {
+    Derivation::of_program(program.verified(), program.compiled().map_or(&[], |compiled| &compiled.variable_names))
+}
 
 #[derive(Args)]
 pub struct Views {

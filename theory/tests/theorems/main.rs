@@ -32,6 +32,11 @@ fn compiled(text: &str) -> strc_frontend::Compiled {
         .unwrap_or_else(|error| panic!("{error}"))
 }
 
+fn program(text: &str) -> Derivation {
+    let compiled = compiled(text);
+    Derivation::of_program(&compiled.verified, &compiled.variable_names)
+}
+
 fn example(name: &str) -> String {
     std::fs::read_to_string(format!("{}/../examples/{name}.str", env!("CARGO_MANIFEST_DIR"))).unwrap()
 }

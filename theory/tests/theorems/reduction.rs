@@ -5,7 +5,7 @@ use strc_theory::notation::{Style, WHOLE};
 use strc_theory::reduction::{Reduction, Strategy, Stuck};
 
 use crate::plain::{Plain, random_terms};
-use crate::{compiled, example, inferred};
+use crate::{example, inferred, program};
 
 /// Reduces at random to the normal form, and returns that and the steps.
 fn wander(derivation: Derivation, random: &mut fastrand::Rng) -> (Plain, usize) {
@@ -26,10 +26,6 @@ fn wander(derivation: Derivation, random: &mut fastrand::Rng) -> (Plain, usize) 
         term = next;
     }
     unreachable!()
-}
-
-fn program(text: &str) -> Derivation {
-    Derivation::from(&compiled(text).verified)
 }
 
 fn trace(text: &str, strategy: Strategy) -> Vec<String> {

@@ -5,7 +5,7 @@ use strc_theory::notation::{Markup, Style};
 use strc_theory::sta::{self, OutsideSta};
 use strc_theory::view::{Drawing, Options, RULES};
 
-use crate::{compiled, example, inferred};
+use crate::{compiled, example, inferred, program};
 
 fn draw(derivation: &Derivation, markup: Markup) -> String {
     let mut out = Vec::new();
@@ -22,14 +22,14 @@ fn self_application() {
 #[test]
 fn data_rules() {
     let text = "def main (n : Int) : Int = match Cons n Nil with | Cons x _ -> x + x | _ -> 0 end";
-    insta::assert_snapshot!(draw(&Derivation::from(&compiled(text).verified), Markup::Text));
+    insta::assert_snapshot!(draw(&program(text), Markup::Text));
 }
 
 #[test]
 fn names_stay_text_in_latex() {
     let mut certificate = compiled("def main : a -o a = \\x. x").verified.certificate().clone();
     certificate.lemmas.last_mut().unwrap().name = r"\input{x}%$".into();
-    let drawn = draw(&Derivation::from(&certificate.verify().unwrap()), Markup::Latex);
+    let drawn = draw(&Derivation::of_program(&certificate.verify().unwrap(), &[]), Markup::Latex);
     assert!(drawn.starts_with(r"\tree{\textsf{\textsuperscript{U+005C}input\textsuperscript{U+007B}x"), "{drawn}");
     let drawn = draw(&inferred("α_b'2 名"), Markup::Latex);
     assert!(drawn.contains(r"\textit{$\alpha$\_b$'$}_{2}\,\textit{\textsuperscript{U+540D}}"), "{drawn}");
