@@ -227,41 +227,37 @@ impl Types {
         Ok(self.replace(ty, Replacement::Close(variable))? != ty)
     }
 
-    pub(crate) fn replace(&mut self, ty: Type, how: Replacement) -> Result<Type, Fault> {
-        self.replace_under(ty, how, 0, 0, &mut HashMap::new())
-    }
-
-    fn replace_under(
-        &mut self,
-        ty: Type,
-        how: Replacement,
-        quantifiers: u32,
-        depth: u64,
-        done: &mut HashMap<(Type, u32), Type>,
-    ) -> Result<Type, Fault> {
-        let facts = self.facts(ty);
-        let affected = match how {
-            Replacement::Open(..) => facts.loose > quantifiers || facts.itself.is_some(),
-            Replacement::Close(variable) => facts.greatest_free >= Some(variable),
-        };
-        if let Some(&known) = if affected { done.get(&(ty, quantifiers)) } else { Some(&ty) } {
-            return Ok(known);
-        }
-        Limit::TYPE_DEPTH.admit(depth)?;
-        let node = self.node(ty).clone();
-        let inside = quantifiers + u32::from(matches!(node, Node::Forall(_)));
-        let mut visit = |child| self.replace_under(child, how, inside, depth + 1, done);
-        let node = match (node, how) {
-            (Node::Bound(index), Replacement::Open(arguments, _)) => {
-                return arguments.get((index - quantifiers) as usize).copied().ok_or(Fault::IllScoped);
+    /// Visits each part that changes twice: to list its children, and to rebuild it once they are done.
+    pub(crate) fn replace(&mut self, root: Type, how: Replacement) -> Result<Type, Fault> {
+        let (mut pending, mut done) = (vec![(root, 0, 0, false)], HashMap::new());
+        while let Some((ty, quantifiers, depth, ready)) = pending.pop() {
+            let facts = self.facts(ty);
+            let affected = match how {
+                Replacement::Open(..) => facts.loose > quantifiers || facts.itself.is_some(),
+                Replacement::Close(variable) => facts.greatest_free >= Some(variable),
+            };
+            if !affected || done.contains_key(&(ty, quantifiers)) {
+                continue;
             }
-            (Node::Free(found), Replacement::Close(variable)) if found == variable => Node::Bound(quantifiers),
-            (Node::Itself(arguments), Replacement::Open(_, Some(id))) => Node::Data(id, arguments).map(&mut visit)?,
-            (node, _) => node.map(&mut visit)?,
-        };
-        let replaced = self.add(node)?;
-        done.insert((ty, quantifiers), replaced);
-        Ok(replaced)
+            let inside = quantifiers + u32::from(matches!(self.node(ty), Node::Forall(_)));
+            if !ready {
+                Limit::TYPE_DEPTH.admit(depth)?;
+                pending.push((ty, quantifiers, depth, true));
+                pending.extend(self.node(ty).children().iter().rev().map(|child| (*child, inside, depth + 1, false)));
+                continue;
+            }
+            let mut replaced = |child| Ok::<_, Fault>(*done.get(&(child, inside)).unwrap_or(&child));
+            let rebuilt = match (self.node(ty).clone().map(&mut replaced)?, how) {
+                (Node::Bound(index), Replacement::Open(arguments, _)) => {
+                    arguments.get((index - quantifiers) as usize).copied().ok_or(Fault::IllScoped)
+                }
+                (Node::Free(found), Replacement::Close(bound)) if found == bound => self.add(Node::Bound(quantifiers)),
+                (Node::Itself(arguments), Replacement::Open(_, Some(id))) => self.add(Node::Data(id, arguments)),
+                (node, _) => self.add(node),
+            };
+            done.insert((ty, quantifiers), rebuilt?);
+        }
+        Ok(*done.get(&(root, 0)).unwrap_or(&root))
     }
 
     pub(crate) fn spend(&mut self, effort: u64) -> Result<(), Fault> {

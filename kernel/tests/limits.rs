@@ -46,7 +46,7 @@ fn nesting_of_strata() {
 #[test]
 fn the_deepest_polymorphic_type_fits_a_small_stack() {
     let generalise = |depth| Script::new().check(&format!("ax x a; lam x{}; gen a", "; w y Int; lam y".repeat(depth)));
-    let small = std::thread::Builder::new().stack_size(2 << 20);
+    let small = std::thread::Builder::new().stack_size(128 << 10);
     let (allowed, refused) = small.spawn(move || (generalise(2_499), generalise(2_500))).unwrap().join().unwrap();
     assert!(allowed.is_ok());
     passes(Limit::TYPE_DEPTH, refused);
