@@ -2,9 +2,12 @@
 
 mod arguments;
 mod bench;
+mod certificates;
 mod docs;
 mod embedding;
 mod files;
 mod golden;
+mod lambda;
 mod limits;
+mod machine;
 mod shell;

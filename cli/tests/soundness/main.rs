@@ -7,6 +7,7 @@
 //! It shrinks and prints the first fault of each kind. With `CASE=file` it saves each program there before it tries it.
 //! If one crashes the process, the same command with `shrink_a_crash` for `hunt` shrinks that file.
 
+mod certificates;
 mod generator;
 mod mutate;
 #[cfg(feature = "jit")]

@@ -81,7 +81,7 @@ impl Line {
     /// A variable. In LaTeX its last digits are a subscript.
     pub fn variable(&mut self, name: &str) {
         let stem = name.trim_end_matches(|letter: char| letter.is_ascii_digit());
-        if self.markup == Markup::Text || stem.is_empty() {
+        if self.markup == Markup::Text || stem.is_empty() || stem == name {
             self.name(name, "textit");
         } else if self.take(self.columns(name)) {
             _ = write!(self.text, r"\textit{{{}}}_{{{}}}", escape(stem), &name[stem.len()..]);

@@ -14,7 +14,7 @@ pub const PREAMBLE: &str = r"\documentclass{article}
 \newcommand{\beside}{\hskip4em}
 % \tree{name}{derivation}, scaled down if it is wider than the page
 \newsavebox{\drawn}
-\newcommand{\tree}[2]{\sbox{\drawn}{\footnotesize$#2$\hskip4em}\vbox{$#1$\par\smallskip\centerline{%
+\newcommand{\tree}[2]{\sbox{\drawn}{\footnotesize$#2$\hskip4em}\vbox{${}#1$\par\smallskip\centerline{%
   \ifdim\wd\drawn>\linewidth\resizebox{\linewidth}{!}{\usebox{\drawn}}\else\usebox{\drawn}\fi}}\par\bigskip}
 \begin{document}
 ";

@@ -1,0 +1,29 @@
+//! Certificates from disk.
+
+use crate::shell::Shell;
+
+/// Written by release 0.1.0, and never to be made again: each later release must still open it.
+const FORMAT_1: &str = include_str!("format-1.cert");
+
+#[test]
+fn a_certificate_of_format_1_still_opens_and_runs() {
+    let shell = Shell::new().with("old.cert", FORMAT_1);
+    let verdict = shell.run("strc verify old.cert --json").json();
+    assert_eq!(verdict["type"], "Nat[1] -o {Seq[1] Int} -o (Tally, List (List Int))");
+    assert_eq!(verdict["bound"], "8·|n|·|text| + 10·|n| + 8·|text| + 21");
+    for run in shell.engines("old.cert") {
+        shell.run(&format!("{run} 2 abc")).prints("(Seen 4 [97, 98, 97, 98], [[-7]])\n");
+    }
+}
+
+#[test]
+fn cyclic_cut_and_huge_ones_are_refused() {
+    let cyclic_lemma = FORMAT_1.replacen(r#"{"lemma":0}"#, r#"{"lemma":99}"#, 1);
+    let cyclic_type = FORMAT_1.replacen(r#"{"data":[0,[]]}"#, r#"{"data":[0,[]]},{"forall":2}"#, 1);
+    let shell = Shell::new().with("lemma.cert", cyclic_lemma).with("type.cert", cyclic_type);
+    let shell = shell.with("cut.cert", &FORMAT_1[..FORMAT_1.len() / 2]);
+    shell.run("strc run lemma.cert 1 a").fails(1, "no such lemma");
+    shell.run("strc verify type.cert").fails(1, "no such type");
+    shell.run("strc verify cut.cert").fails(1, "not a certificate");
+    shell.run("strc verify /dev/zero").fails(3, "128 MiB");
+}
