@@ -12,3 +12,6 @@ mod tables;
 pub use machine::{Machine, Service};
 pub use marshal::integer;
 pub use tables::{Input, Output, Recipe, Shape, Tables};
+
+#[cfg(test)]
+mod tests;

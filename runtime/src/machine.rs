@@ -15,6 +15,11 @@ use crate::tables::{Output, Tables};
 pub enum Service {
     /// Returns a list of free cells of this many words.
     Refill,
+    /// Returns a cell of this many words.
+    Allocate,
+    /// Adds a reference to a value, or gives one up.
+    Duplicate,
+    Release,
     /// Takes back a cell of this many words, whose fields have been moved out.
     Free,
     /// Drops the last reference to a cell.
@@ -234,6 +239,9 @@ impl<'a> Machine<'a> {
             match service {
                 Service::Refill => return Ok(self.refill(first as u32)?.0),
                 Service::Steal => return self.steal(Cell(first), second),
+                Service::Allocate => return Ok(self.allocate(first as u32)?.0),
+                Service::Duplicate => duplicate(first),
+                Service::Release => self.release(first),
                 Service::Free => self.free(Cell(first), second as u32),
                 Service::Destroy => self.destroy(Cell(first)),
                 Service::GrowOutput => self.grow_output(first as usize)?,

@@ -18,6 +18,9 @@ pub use low::Module;
 pub use signature::signature;
 pub use strc_kernel::Operator;
 
+use optimise::optimise;
+use translate::{Style, translate};
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
     /// Without it, a run is plain call-by-need graph reduction.
@@ -48,20 +51,36 @@ impl CompileError {
 }
 
 pub fn compile(program: strc_kernel::Program, options: &Options) -> Result<Module, CompileError> {
-    lower::lower(prepare(program, options), program, options)
+    compile_observed(program, options, &mut |_, _| ())
+}
+
+/// It is shown the name of each pass, and the code that the pass left.
+pub type Observer<'a> = &'a mut dyn FnMut(&str, &dyn std::fmt::Display);
+
+pub fn compile_observed(
+    program: strc_kernel::Program,
+    options: &Options,
+    observe: Observer,
+) -> Result<Module, CompileError> {
+    lower::lower(prepare(program, options, observe), program, options, observe)
 }
 
 /// The program as the optimiser leaves it, before it is lowered.
 pub fn tree(program: strc_kernel::Program, options: &Options) -> String {
-    let mut tree = prepare(program, options);
-    optimise::prune(&mut tree);
-    tree.to_string()
+    prepare(program, options, &mut |_, _| ()).to_string()
 }
 
-fn prepare(program: strc_kernel::Program, options: &Options) -> tree::Program {
-    let mut tree = translate::translate(program, options.optimise);
-    if options.optimise {
-        optimise::optimise(&mut tree);
+fn prepare(program: strc_kernel::Program, options: &Options, observe: Observer) -> tree::Program {
+    if !options.optimise {
+        return translate(program, Style::Plain);
     }
-    tree
+    // A `Nat` is counted fastest as a plain integer, unless that would leave a thunk waiting for each unit of it.
+    if program.interface.result == strc_kernel::Form::Nat {
+        let (counting, mut is_lazy) = (optimise(translate(program, Style::Counting), observe), false);
+        counting.body.walk(&mut |statement| is_lazy |= matches!(statement.operation, tree::Operation::Delay(_)));
+        if !is_lazy {
+            return counting;
+        }
+    }
+    optimise(translate(program, Style::ChurchAsData), observe)
 }

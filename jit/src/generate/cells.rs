@@ -39,11 +39,17 @@ impl Writer<'_> {
     }
 
     pub(super) fn duplicate(&mut self, value: Value) {
+        if self.is_compact {
+            return self.request(Service::Duplicate as u64, value, value);
+        }
         let is_immediate = self.is_immediate(value);
         self.detour(is_immediate, When::False, [], |this| this.count(value, 1));
     }
 
     pub(super) fn drop_value(&mut self, value: Value) {
+        if self.is_compact {
+            return self.request(Service::Release as u64, value, value);
+        }
         let is_immediate = self.is_immediate(value);
         self.detour(is_immediate, When::False, [], |this| this.drop_cell(value));
     }
@@ -58,6 +64,10 @@ impl Writer<'_> {
     }
 
     fn allocate(&mut self, words: u32) -> Value {
+        if self.is_compact {
+            let words = self.constant(words.into());
+            return self.answer(Service::Allocate as u64, words, words);
+        }
         let list = self.module.tables.free_list_register(words);
         let head = self.register(list);
         let [cell] = self.detour(head, When::RarelyFalse, [head], |this| {
@@ -70,7 +80,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn free(&mut self, cell: Value, words: u32) {
-        if self.module.tables.stress {
+        if self.module.tables.stress || self.is_compact {
             let words = self.constant(words.into());
             return self.request(Service::Free as u64, cell, words);
         }

@@ -11,6 +11,9 @@ use strc_vm::low::{self, Callee, Exit, Function, Instruction, LOOP_HEAD, Operand
 use super::writer::When;
 use super::{RESULTS_IN_REGISTERS, WORD, Writer, own_signature};
 
+/// Up to this many comparisons cost less than a jump through a table.
+const FEW_CASES: usize = 6;
+
 /// A function, or the address of one.
 enum Code {
     Known(FuncId),
@@ -198,9 +201,12 @@ impl Writer<'_> {
                 self.branch(*test, value, target(0), target(1));
             }
             Transfer::Switch(keys) => {
-                let (mut switch, key) = (Switch::new(), self.operand(operands[0]));
-                keys.iter().enumerate().for_each(|(position, key)| switch.set_entry((*key).into(), target(position)));
-                switch.emit(&mut self.builder, key, target(keys.len()));
+                let (key, cases) = (self.operand(operands[0]), keys.iter().enumerate());
+                self.switch(
+                    key,
+                    &cases.map(|(position, key)| (*key, target(position))).collect::<Vec<_>>(),
+                    target(keys.len()),
+                );
             }
             Transfer::Return => {
                 let mut results = self.operands(operands);
@@ -221,6 +227,21 @@ impl Writer<'_> {
                 }
             },
         }
+    }
+
+    fn switch(&mut self, key: Value, cases: &[(u32, Block)], otherwise: Block) {
+        if cases.len() > FEW_CASES {
+            let mut switch = Switch::new();
+            cases.iter().for_each(|(case, block)| switch.set_entry((*case).into(), *block));
+            return switch.emit(&mut self.builder, key, otherwise);
+        }
+        for (case, block) in cases {
+            let (is_case, rest) =
+                (self.builder.ins().icmp_imm_u(IntCC::Equal, key, i64::from(*case)), self.builder.create_block());
+            self.builder.ins().brif(is_case, *block, &[], rest, &[]);
+            self.builder.switch_to_block(rest);
+        }
+        self.jump(otherwise, &[]);
     }
 
     fn branch(&mut self, test: Test, value: Value, holds: Block, fails: Block) {

@@ -30,6 +30,12 @@ pub const WORD: Type = types::I64;
 /// The results, besides the fuel, that are returned in the processor's registers.
 const RESULTS_IN_REGISTERS: usize = 7;
 
+/// In instructions.
+const LONG_FUNCTION: usize = 8_000;
+
+/// At this, a function takes Cranelift a few seconds.
+const MOST_PRESSURE: usize = 20_000_000;
+
 fn signature(convention: CallConv, parameters: usize, results: usize) -> Signature {
     let words = |count| vec![AbiParam::new(WORD); count];
     Signature { params: words(parameters), returns: words(results), call_conv: convention }
@@ -64,6 +70,11 @@ impl<'a> Generator<'a> {
     ) -> Result<Self, Error> {
         let mut functions = Vec::new();
         for (index, function) in module.functions.iter().enumerate() {
+            CompileError::admit(
+                "the values that one function of machine code holds, over all its instructions,",
+                function.pressure()?,
+                MOST_PRESSURE,
+            )?;
             let signature = own_signature(function.blocks[0].parameters.len(), function.results);
             functions.push(output.declare_function(&format!("f{index}"), Linkage::Local, &signature)?);
         }
@@ -76,7 +87,12 @@ impl<'a> Generator<'a> {
     pub fn program(&mut self) -> Result<FuncId, Error> {
         let (module, native) = (self.module, self.output.isa().default_call_conv());
         for (index, function) in module.functions.iter().enumerate() {
-            self.define(self.names.functions[index], |writer, parameters| writer.function(function, &parameters))?;
+            self.define(self.names.functions[index], |writer, parameters| {
+                // The entry runs once, and a very long function has its time in compiling.
+                let length: usize = function.blocks.iter().map(|block| block.instructions.len()).sum();
+                writer.is_compact = index == module.entry.0 || length > LONG_FUNCTION;
+                writer.function(function, &parameters);
+            })?;
         }
         self.define(self.names.serve, |writer, mut arguments| {
             arguments.insert(0, writer.register(register::SESSION));

@@ -21,6 +21,8 @@ pub struct Writer<'a> {
     pub(super) values: Vec<Option<Value>>,
     /// Whether the present block is seldom reached.
     is_cold: bool,
+    /// Whether the runtime does all the work on cells, which takes less code and less time to compile.
+    pub(super) is_compact: bool,
 }
 
 impl<'a> Writer<'a> {
@@ -30,7 +32,16 @@ impl<'a> Writer<'a> {
         module: &'a Module,
         names: &'a Names,
     ) -> Self {
-        Self { builder, output, module, names, references: FxHashMap::default(), values: Vec::new(), is_cold: false }
+        Self {
+            builder,
+            output,
+            module,
+            names,
+            references: FxHashMap::default(),
+            values: Vec::new(),
+            is_cold: false,
+            is_compact: false,
+        }
     }
 
     pub(super) fn finish(mut self) {

@@ -55,7 +55,7 @@ fn load(field: Value, word: u32, cell: Operand) -> Instruction {
     Instruction::new(&[field], Operation::Load(word), &[cell])
 }
 
-fn consumes(operation: Operation, operand: usize) -> bool {
+pub fn consumes(operation: Operation, operand: usize) -> bool {
     use Operation::*;
     match operation {
         Construct(_) | Rebuild(..) | Own(_) | SetRegister(_) | Call(_) => true,

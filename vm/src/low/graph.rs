@@ -4,7 +4,7 @@ use std::mem::take;
 
 use rustc_hash::FxHashMap;
 
-use super::{Function, LOOP_HEAD, Operand, Operation, Transfer, Value, values};
+use super::{Callee, Function, FunctionId, LOOP_HEAD, Module, Operand, Operation, Transfer, Value, values};
 
 /// Values that are to be replaced wherever they occur.
 #[derive(Default)]
@@ -23,6 +23,33 @@ impl Aliases {
             let operands = block.instructions.iter_mut().flat_map(|instruction| &mut instruction.operands);
             operands.chain(&mut block.exit.operands).for_each(|operand| *operand = self.resolve(*operand));
         }
+    }
+}
+
+/// Keeps the functions that a run can reach, in the order in which they are found.
+pub fn remove_unused_functions(module: &mut Module) {
+    let (mut found, mut ids) = (Vec::new(), FxHashMap::default());
+    let mut renumber = |id: &mut FunctionId, found: &mut Vec<FunctionId>| {
+        *id = *ids.entry(*id).or_insert_with(|| {
+            found.push(*id);
+            FunctionId(found.len() - 1)
+        });
+    };
+    [&mut module.entry].into_iter().chain(&mut module.fallbacks).for_each(|id| renumber(id, &mut found));
+    let mut all = take(&mut module.functions);
+    while let Some(id) = found.get(module.functions.len()) {
+        let mut function = take(&mut all[id.0]);
+        for block in &mut function.blocks {
+            for instruction in &mut block.instructions {
+                if let Operation::Code(id) | Operation::Call(Callee::Direct(id)) = &mut instruction.operation {
+                    renumber(id, &mut found);
+                }
+            }
+            if let Transfer::TailCall(Callee::Direct(id)) = &mut block.exit.transfer {
+                renumber(id, &mut found);
+            }
+        }
+        module.functions.push(function);
     }
 }
 

@@ -22,6 +22,22 @@ impl Live {
     }
 }
 
+impl Function {
+    /// The sum, over its instructions, of the values that are live there. Allocating registers takes about as long.
+    pub fn pressure(&self) -> Result<usize, CompileError> {
+        let (live, mut pressure) = (live_on_entry(self, |_| true)?, 0);
+        for block in &self.blocks {
+            let mut needed = live.on_exit(block);
+            for instruction in block.instructions.iter().rev() {
+                instruction.targets.iter().for_each(|target| _ = needed.remove(target));
+                needed.extend(super::values(&instruction.operands));
+                pressure += needed.len();
+            }
+        }
+        Ok(pressure)
+    }
+}
+
 /// Follows the values of the classes that `follows` accepts.
 pub fn live_on_entry(function: &Function, follows: impl Fn(Class) -> bool) -> Result<Live, CompileError> {
     let mut live = Live(vec![Vec::new(); function.blocks.len()]);

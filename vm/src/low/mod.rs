@@ -4,6 +4,7 @@
 //! value is owned by one name, and an operation either consumes an operand or only looks at it. The passes here turn
 //! tail recursion into that loop, and then make ownership explicit.
 
+mod borrow;
 mod counts;
 mod graph;
 mod liveness;
@@ -17,14 +18,15 @@ mod tabulate;
 mod thread;
 mod ticks;
 
+use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
 use strc_runtime::Tables;
 use strc_runtime::cell::Header;
 
 pub(crate) use liveness::live_on_entry;
 
-use crate::CompileError;
 pub use crate::tree::Item;
+use crate::{CompileError, Observer};
 
 /// A compiled program, from which each engine makes its own code.
 pub struct Module {
@@ -59,7 +61,7 @@ pub enum Class {
     Husk(u32),
 }
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Function {
     /// The parameters of the first block are the function's.
     pub blocks: Vec<Block>,
@@ -72,7 +74,7 @@ pub struct Function {
 
 pub const LOOP_HEAD: usize = 1;
 
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub struct Block {
     pub parameters: Vec<Value>,
     /// The steps that entering it takes from the fuel.
@@ -181,34 +183,46 @@ pub enum Test {
     Thunk,
 }
 
-/// Runs the passes on a function as it was lowered.
-pub(crate) fn finish(
-    id: FunctionId,
-    function: &mut Function,
-    tables: &mut Tables,
-    optimise: bool,
-) -> Result<(), CompileError> {
-    graph::tidy(function);
-    if optimise {
-        loops::make_loop(id, function);
-        peephole::shorten(function);
-        select::replace_branches(function);
-        tabulate::tabulate(function, tables);
-    }
-    let husks = if optimise { reuse::pair_cells(function)? } else { reuse::Husks::default() };
-    counts::count_references(function, &husks)?;
-    reuse::keep_unchanged_fields(function, &husks);
-    if optimise {
-        prefetch::prefetch_held_cells(function);
-        ticks::gather_ticks(function);
-        thread::thread_jumps(function);
-    }
-    graph::tidy(function);
-    // The bytecode's allocator needs this too, and cannot refuse a program.
-    live_on_entry(function, |_| true).map(drop)
-}
-
 impl Module {
+    /// Runs the passes on the functions as they were lowered.
+    pub(crate) fn finish(mut self, optimise: bool, observe: Observer) -> Result<Self, CompileError> {
+        self.each("lower", observe, |_, function, _| graph::tidy(function));
+        let mut husks = FxHashMap::default();
+        if optimise {
+            borrow::lend_arguments(&mut self.functions)?;
+            graph::remove_unused_functions(&mut self);
+            observe("borrow", &self);
+            self.each("peephole", observe, |_, function, _| peephole::shorten(function));
+            // Branches after a call would hide it from the loop, and the loop makes new ones to replace.
+            self.each("select", observe, |_, function, _| select::replace_branches(function));
+            self.each("loops", observe, |id, function, _| loops::make_loop(id, function));
+            self.each("select", observe, |_, function, _| select::replace_branches(function));
+            self.each("tabulate", observe, |_, function, tables| tabulate::tabulate(function, tables));
+            for (id, function) in self.functions.iter_mut().enumerate() {
+                husks.insert(id, reuse::pair_cells(function)?);
+            }
+        }
+        for (id, function) in self.functions.iter_mut().enumerate() {
+            let husks = husks.remove(&id).unwrap_or_default();
+            counts::count_references(function, &husks)?;
+            reuse::keep_unchanged_fields(function, &husks);
+        }
+        self.each("counts", observe, |_, function, _| graph::tidy(function));
+        if optimise {
+            self.each("prefetch", observe, |_, function, _| prefetch::prefetch_held_cells(function));
+            self.each("ticks", observe, |_, function, _| ticks::gather_ticks(function));
+            self.each("thread", observe, |_, function, _| thread::thread_jumps(function));
+        }
+        // The bytecode's allocator needs this too, and cannot refuse a program.
+        self.functions.iter().try_for_each(|function| live_on_entry(function, |_| true).map(drop))?;
+        Ok(self)
+    }
+
+    fn each(&mut self, name: &str, observe: Observer, pass: impl Fn(FunctionId, &mut Function, &mut Tables)) {
+        (0..).zip(&mut self.functions).for_each(|(id, function)| pass(FunctionId(id), function, &mut self.tables));
+        observe(name, self);
+    }
+
     /// The same code with no counting of steps, and so no limit on them. It is for measuring what counting costs.
     #[doc(hidden)]
     pub fn without_steps(mut self) -> Self {

@@ -106,7 +106,10 @@ fn unpacked_last(function: &Function) -> Result<FxHashSet<Value>, CompileError> 
         let mut needed = live.on_exit(block);
         needed.extend(values(&block.exit.operands));
         for instruction in block.instructions.iter().rev() {
-            let is_last = values(&instruction.operands).filter(|value| needed.insert(*value)).count() > 0;
+            let is_last = values(&instruction.operands)
+                .filter(|value| function.class(*value) == Class::Counted && needed.insert(*value))
+                .count()
+                > 0;
             if is_last && matches!(instruction.operation, Operation::Unpack(_)) {
                 found.insert(instruction.targets[0]);
             }

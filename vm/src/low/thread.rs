@@ -1,6 +1,6 @@
 //! Where a condition is computed by branching and then branched on, each path goes straight to where it would end up.
 
-use super::graph::is_loop_head;
+use super::graph::{is_loop_head, tidy};
 use super::{Exit, Function, Operand, Test, Transfer};
 
 pub fn thread_jumps(function: &mut Function) {
@@ -28,4 +28,5 @@ pub fn thread_jumps(function: &mut Function) {
             function.blocks[index].ticks += ticks;
         }
     }
+    tidy(function);
 }

@@ -10,56 +10,75 @@ use crate::tree::{Atom, Data, Match, deep};
 
 impl<'a> Lowering<'a> {
     pub(super) fn case_analysis(&mut self, choice: &'a Match, scrutinee: Atom, destination: Destination) {
-        let (constructors, arms) = (self.layouts.constructors(choice.data), &choice.arms);
-        let keys: Vec<_> = arms[..arms.len() - 1].iter().map(|(index, _)| *index).collect();
-        let is_immediate = |index: u32| constructors[index as usize].is_empty();
-        let immediates = constructors.iter().filter(|fields| fields.is_empty()).count();
-        let class = if immediates == constructors.len() { Class::Raw } else { Class::Counted };
-        let value = self.operand(scrutinee, class);
+        let constructors = self.layouts.constructors(choice.data);
+        let keys: Vec<_> = choice.arms.iter().map(|(index, _)| *index).collect();
+        let is_enumeration = self.layouts.is_enumeration(choice.data);
+        let value = self.operand(scrutinee, if is_enumeration { Class::Raw } else { Class::Counted });
 
-        let blocks = match (&keys[..], class) {
-            ([], _) => vec![self.out.current],
-            (&[key], Class::Raw) if constructors.len() == 2 => self.branch_for(key == 1, Test::True, value),
-            (_, Class::Raw) => self.out.switch(value, keys.clone()),
-            (&[key], _) if immediates == if is_immediate(key) { 1 } else { constructors.len() - 1 } => {
-                self.branch_for(!is_immediate(key), Test::Cell, value)
+        let is_immediate = |index: u32| constructors[index as usize].is_empty();
+        let named = &keys[..keys.len() - 1];
+        let mut others = (0..constructors.len() as u32).filter(|index| named.binary_search(index).is_err());
+        let is_mixed = others.any(|index| is_immediate(index) != is_immediate(keys[named.len()]));
+        let blocks = match keys[..] {
+            [first, _] if is_enumeration && constructors.len() == 2 => {
+                let [holds, fails] = self.out.branch(Test::True, value);
+                if first == 1 { vec![holds, fails] } else { vec![fails, holds] }
             }
-            _ => {
-                let index = self.constructor_index(choice.data, value, immediates > 0);
-                self.out.switch(index, keys.clone())
-            }
+            _ if is_enumeration => self.select_arm(&keys, |_| value),
+            _ if is_mixed => self.select_arm(&keys, |this| this.any_index(choice.data, value)),
+            _ => self.select_by_kind(choice.data, &keys, value),
         };
-        for (position, (block, (index, arm))) in blocks.into_iter().zip(arms).enumerate() {
+        for (position, (block, (index, arm))) in blocks.into_iter().zip(&choice.arms).enumerate() {
             self.out.enter(block);
-            let is_named = position < keys.len() || arms.len() == constructors.len();
-            if class == Class::Counted && is_named && is_immediate(*index) {
+            if !is_enumeration && is_immediate(*index) && (position < named.len() || !is_mixed) {
                 self.out.effect(Operation::Forget, &[value]);
             }
             deep(|| self.block(arm, destination));
         }
     }
 
-    /// The blocks of two arms, of which the first is for the given outcome of the test.
-    fn branch_for(&mut self, outcome: bool, test: Test, value: Operand) -> Vec<usize> {
-        let [holds, fails] = self.out.branch(test, value);
-        if outcome { vec![holds, fails] } else { vec![fails, holds] }
+    /// A block for each key. The last takes whatever the others do not.
+    fn select_arm(&mut self, keys: &[u32], index: impl FnOnce(&mut Self) -> Operand) -> Vec<usize> {
+        match keys {
+            [] | [_] => vec![self.out.current],
+            [named @ .., _] => {
+                let index = index(self);
+                self.out.switch(index, named.to_vec())
+            }
+        }
     }
 
-    fn constructor_index(&mut self, data: Data, value: Operand, may_be_immediate: bool) -> Operand {
-        if may_be_immediate {
-            let join = self.out.block(&[Class::Raw]);
-            let [cell, immediate] = self.out.branch(Test::Cell, value);
-            self.out.enter(cell);
-            let index = self.constructor_index(data, value, false);
-            self.out.exit(Transfer::Jump, &[index], &[join]);
-            self.out.enter(immediate);
-            let index = self.out.raw(Operation::Untag, &[value]);
-            self.out.exit(Transfer::Jump, &[index], &[join]);
-            return self.out.enter(join)[0].into();
+    /// The same, where each arm takes only cells or only immediate values.
+    fn select_by_kind(&mut self, data: Data, keys: &[u32], value: Operand) -> Vec<usize> {
+        let is_cell = |index: &u32| !self.layouts.constructors(data)[*index as usize].is_empty();
+        let (cells, immediates): (Vec<_>, Vec<_>) = keys.iter().copied().partition(is_cell);
+        if immediates.is_empty() {
+            return self.select_arm(keys, |this| this.cell_index(data, value));
         }
+        let [cell, immediate] = self.out.branch(Test::Cell, value);
+        self.out.enter(cell);
+        let mut cells = self.select_arm(&cells, |this| this.cell_index(data, value)).into_iter();
+        self.out.enter(immediate);
+        let mut immediates = self.select_arm(&immediates, |this| this.out.raw(Operation::Untag, &[value])).into_iter();
+        keys.iter().filter_map(|key| if is_cell(key) { cells.next() } else { immediates.next() }).collect()
+    }
+
+    fn cell_index(&mut self, data: Data, cell: Operand) -> Operand {
         let first = self.shapes.constructor(self.layouts, data.constructor(0));
-        let header = self.out.raw(Operation::Header, &[value]);
+        let header = self.out.raw(Operation::Header, &[cell]);
         let shape = self.out.binary(Operator::ShiftRight, header, Header::ROLE_BITS.into());
         self.out.binary(Operator::Subtract, shape, first.shape() as i64)
+    }
+
+    fn any_index(&mut self, data: Data, value: Operand) -> Operand {
+        let join = self.out.block(&[Class::Raw]);
+        let [cell, immediate] = self.out.branch(Test::Cell, value);
+        self.out.enter(cell);
+        let index = self.cell_index(data, value);
+        self.out.exit(Transfer::Jump, &[index], &[join]);
+        self.out.enter(immediate);
+        let index = self.out.raw(Operation::Untag, &[value]);
+        self.out.exit(Transfer::Jump, &[index], &[join]);
+        self.out.enter(join)[0].into()
     }
 }

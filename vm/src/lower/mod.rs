@@ -18,7 +18,7 @@ use strc_runtime::cell::Header;
 use crate::low::{self, Callee, Class, FunctionId, Module, Operand, Operation, Transfer};
 use crate::optimise::{Flow, prune, separate_direct_functions};
 use crate::tree::{self, Layouts, Program, Table, Variable};
-use crate::{CompileError, Options};
+use crate::{CompileError, Observer, Options};
 use body::Place;
 use builder::Builder;
 use captures::Captures;
@@ -27,7 +27,12 @@ use shapes::Shapes;
 /// The most instructions in a program.
 const MOST_INSTRUCTIONS: usize = 2_000_000;
 
-pub fn lower(mut program: Program, source: strc_kernel::Program, options: &Options) -> Result<Module, CompileError> {
+pub fn lower(
+    mut program: Program,
+    source: strc_kernel::Program,
+    options: &Options,
+    observe: Observer,
+) -> Result<Module, CompileError> {
     prune(&mut program);
     let direct = separate_direct_functions(&mut program);
     let flow = Flow::new(&mut program, &direct);
@@ -55,11 +60,8 @@ pub fn lower(mut program: Program, source: strc_kernel::Program, options: &Optio
         CompileError::admit("the instructions of a program", instructions, MOST_INSTRUCTIONS)?;
     }
     let fallbacks = lowering.fallbacks();
-    let Lowering { mut functions, mut shapes, .. } = lowering;
-    for (id, function) in functions.iter_mut().enumerate() {
-        low::finish(FunctionId(id), function, &mut shapes.tables, options.optimise)?;
-    }
-    Ok(Module { functions, entry, fallbacks, tables: shapes.tables })
+    Module { functions: lowering.functions, entry, fallbacks, tables: lowering.shapes.tables }
+        .finish(options.optimise, observe)
 }
 
 /// What a function is made from.

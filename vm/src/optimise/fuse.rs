@@ -47,8 +47,7 @@ impl Fuser<'_> {
                     self.push_into(&mut producer, consumer, &arms, &statement.targets);
                     statement = Statement { targets: statement.targets, ..producer };
                     self.changed = true;
-                }
-                if let [target] = statement.targets[..] {
+                } else if let [target] = statement.targets[..] {
                     producers.insert(target, statements.len());
                 }
             }

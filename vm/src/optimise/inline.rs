@@ -27,6 +27,22 @@ pub enum Interest {
     Function,
 }
 
+/// How far the function that is being written has got.
+#[derive(Default)]
+pub struct Writing {
+    pub in_loop: bool,
+    /// The statements that have been visited for it, and the calls that are being inlined into one another.
+    pub statements: usize,
+    pub depth: usize,
+}
+
+impl Writing {
+    /// Cranelift takes more than linear time over one function, so a long program must not become one.
+    pub fn is_full(&self) -> bool {
+        self.statements > 20_000 || self.depth > 400
+    }
+}
+
 /// How much more code inlining may copy. It is what makes inlining end soon, and not only end.
 pub struct Budget {
     left: usize,

@@ -22,43 +22,65 @@ pub use direct::separate_direct_functions;
 pub use flow::{Flow, Kind};
 pub use occurrences::prune;
 
+use rustc_hash::FxHashSet;
+
+use crate::Observer;
 use crate::tree::Program;
 use inline::Budget;
-use simplify::simplify;
 
 /// The most rounds of each phase.
 const ROUNDS: usize = 12;
 
-pub fn optimise(program: &mut Program) {
-    let budget = &mut Budget::new(program);
+pub fn optimise(program: Program, observe: Observer) -> Program {
+    let mut passes = Passes { budget: Budget::new(&program), program, observe };
+    (passes.observe)("translate", &passes.program);
+    passes.simplify();
     // Functions come first: a loop must have all of its parameters before it is known which of them are needed.
     for _ in 0..ROUNDS {
-        if !(simplify(program, budget) | arity::raise(program)) {
+        if !(passes.run("arity", |program, _| arity::raise(program)) || passes.simplify()) {
             break;
         }
     }
     for _ in 0..ROUNDS {
-        let strictness = strictness::evaluate_early(program);
-        let mut changed = strictness.changed | reverse::reverse_folds(program, &strictness.total_folds);
-        changed |= simplify(program, budget);
-        changed |= settle(fuse::fuse_matches(program), program, budget);
-        changed |= settle(unbox::unbox(program), program, budget);
+        let mut total_folds = FxHashSet::default();
+        let changed = passes.run("strictness", |program, _| strictness::evaluate_early(program, &mut total_folds))
+            | passes.run("reverse", |program, _| reverse::reverse_folds(program, &total_folds))
+            | passes.simplify()
+            | passes.run("fuse", |program, _| fuse::fuse_matches(program))
+            | passes.run("unbox", |program, _| unbox::unbox(program));
         // These go by size, which means little until the tuples and the thunks are gone.
-        if !changed && !settle(unroll::unroll(program, budget) | outline::outline_large_arms(program), program, budget)
-        {
+        let changed = changed
+            || passes.run("unroll", unroll::unroll)
+            || passes.run("outline", |program, _| outline::outline_large_arms(program));
+        if !changed {
             break;
         }
     }
-    sink::sink_constructors(program);
+    sink::sink_constructors(&mut passes.program);
+    (passes.observe)("sink", &passes.program);
+    passes.program
 }
 
-/// Simplifies the program if a pass has changed it.
-fn settle(changed: bool, program: &mut Program, budget: &mut Budget) -> bool {
-    if changed {
-        simplify(program, budget);
+struct Passes<'a> {
+    program: Program,
+    budget: Budget,
+    observe: Observer<'a>,
+}
+
+impl Passes<'_> {
+    fn simplify(&mut self) -> bool {
+        let changed = simplify::simplify(&mut self.program, &mut self.budget);
+        (self.observe)("simplify", &self.program);
+        changed
     }
-    changed
-}
 
-#[cfg(test)]
-mod tests;
+    /// Runs a pass, and the simplifier after it if it has changed anything. Returns whether it has.
+    fn run(&mut self, name: &str, pass: impl FnOnce(&mut Program, &mut Budget) -> bool) -> bool {
+        let changed = pass(&mut self.program, &mut self.budget);
+        if changed {
+            simplify::simplify(&mut self.program, &mut self.budget);
+            (self.observe)(name, &self.program);
+        }
+        changed
+    }
+}

@@ -8,7 +8,7 @@
 use std::mem::{replace, take};
 use std::rc::Rc;
 
-use super::inline::{self, Budget, Interest};
+use super::inline::{self, Budget, Interest, Writing};
 use super::occurrences::{Occurrences, prune, prune_block, prune_function};
 use crate::arithmetic;
 use crate::tree::{
@@ -30,11 +30,13 @@ pub fn simplify(program: &mut Program, budget: &mut Budget) -> bool {
         learnt: Vec::new(),
         out: Vec::new(),
         ticks: 0,
-        in_loop: false,
+        writing: Writing::default(),
         changed: false,
     };
     *body = simplifier.block(take(body));
-    simplifier.changed
+    let changed = simplifier.changed;
+    prune(program);
+    changed
 }
 
 /// An atom of the new program, or code of the old one that has not been visited.
@@ -81,7 +83,7 @@ struct Simplifier<'a> {
     /// The statements of all the blocks that are being written, and the ticks of the innermost.
     out: Vec<Statement>,
     ticks: i64,
-    in_loop: bool,
+    writing: Writing,
     changed: bool,
 }
 
@@ -115,6 +117,7 @@ impl Simplifier<'_> {
     /// Writes the block's statements into the present one, and returns its results.
     fn splice(&mut self, mut block: Block) -> Vec<Value> {
         self.ticks += block.ticks;
+        self.writing.statements += block.statements.len();
         deep(|| take(&mut block.statements).into_iter().for_each(|statement| self.statement(statement)));
         block.results.iter().map(|result| self.value(*result)).collect()
     }
@@ -233,10 +236,10 @@ impl Simplifier<'_> {
     fn define(&mut self, name: Variable, mut function: Box<Function>) {
         let arity = function.parameters.len();
         self.facts[name] = Fact::Function(arity, None);
-        let outer = self.in_loop;
-        self.in_loop |= function.role == Role::Loop;
+        let in_loop = self.writing.in_loop || function.role == Role::Loop;
+        let outer = replace(&mut self.writing, Writing { in_loop, ..Writing::default() });
         function.body = self.block(take(&mut function.body));
-        self.in_loop = outer;
+        self.writing = outer;
         if function.role == Role::Plain && function.body.size_within(2 * inline::GIVEN_FUNCTION).is_some() {
             prune_function(&mut function, &mut self.occurrences);
             if let Some(size) = function.body.size_within(inline::GIVEN_FUNCTION) {
@@ -344,6 +347,11 @@ impl Simplifier<'_> {
     fn apply(&mut self, targets: &[Variable], mut function: Value, mut arguments: Vec<Value>) -> Vec<Value> {
         loop {
             let mut code = match self.force(function) {
+                Value::Function(mut code) if self.writing.is_full() && arguments.len() >= code.parameters.len() => {
+                    code.role = Role::Outlined;
+                    let (head, given) = (self.atom(Value::Function(code)), self.atoms(arguments));
+                    return self.call(targets, head, given);
+                }
                 Value::Function(code) => code,
                 head => {
                     let head = self.atom(head);
@@ -364,7 +372,9 @@ impl Simplifier<'_> {
             if !code.parameters.is_empty() {
                 return vec![Value::Function(code)];
             }
+            self.writing.depth += 1;
             let mut results = self.splice(take(&mut code.body));
+            self.writing.depth -= 1;
             if surplus.is_empty() {
                 return results;
             }
@@ -380,8 +390,10 @@ impl Simplifier<'_> {
             Fact::Fields(..) => Interest::Data,
             _ => argument.variable().map_or(Interest::Data, |_| Interest::None),
         };
-        let interest =
-            arguments.iter().map(interest).fold(if self.in_loop { Interest::Loop } else { Interest::None }, Ord::max);
+        let interest = arguments
+            .iter()
+            .map(interest)
+            .fold(if self.writing.in_loop { Interest::Loop } else { Interest::None }, Ord::max);
         self.budget.admit(code.1, interest).then(|| {
             let mut copy = Box::new(copy_function(&code.0, self.variables));
             prune_function(&mut copy, &mut self.occurrences);

@@ -4,7 +4,7 @@
 //! in demand runs where it is bound, and a parameter in demand is forced by the callers. Every loop ends, so a call
 //! of its next turn demands whatever its last turn does, and no fixed point has to be sought.
 
-use std::mem::{swap, take};
+use std::mem::{replace, swap, take};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -19,13 +19,8 @@ type Demand = FxHashSet<Variable>;
 /// A function's demand on its free variables is forgotten past this size, since each call copies it.
 const LARGEST_SUMMARY: usize = 64;
 
-pub struct Strictness {
-    pub changed: bool,
-    /// The loops that always go on to their next turn.
-    pub total_folds: FxHashSet<Variable>,
-}
-
-pub fn evaluate_early(program: &mut Program) -> Strictness {
+/// Returns whether anything changed. The loops that always go on to their next turn are added to `total_folds`.
+pub fn evaluate_early(program: &mut Program, total_folds: &mut FxHashSet<Variable>) -> bool {
     let occurrences = prune(program);
     let direct = separate_direct_functions(program);
     let mut analysis = Analysis {
@@ -34,10 +29,11 @@ pub fn evaluate_early(program: &mut Program) -> Strictness {
         occurrences,
         summaries: FxHashMap::default(),
         owner: None,
-        found: Strictness { changed: false, total_folds: FxHashSet::default() },
+        total_folds,
+        changed: false,
     };
     analysis.block(&mut program.body, &[]);
-    analysis.found
+    analysis.changed
 }
 
 struct Summary {
@@ -54,7 +50,8 @@ struct Analysis<'a> {
     summaries: FxHashMap<Variable, Summary>,
     /// The innermost function.
     owner: Option<Variable>,
-    found: Strictness,
+    total_folds: &'a mut FxHashSet<Variable>,
+    changed: bool,
 }
 
 impl Analysis<'_> {
@@ -67,11 +64,11 @@ impl Analysis<'_> {
         let mut demand = self.block(&mut function.body, &[]);
         self.owner = outer;
         let Some(summary) = self.summaries.get_mut(&name) else {
-            function.body.statements.splice(..0, self.forces(&function.parameters, &demand));
+            function.body.statements.splice(..0, self.forces(&mut function.parameters, &demand));
             return;
         };
         for parameter in function.parameters.iter().filter(|parameter| demand.remove(parameter)) {
-            self.found.changed |= self.variables.mark_evaluated(*parameter);
+            self.changed |= self.variables.mark_evaluated(*parameter);
         }
         summary.demand = if demand.len() <= LARGEST_SUMMARY { demand } else { Demand::default() };
         summary.is_open = false;
@@ -91,10 +88,11 @@ impl Analysis<'_> {
         while let Some(mut statement) = block.statements.pop() {
             let added = deep(|| self.statement(&mut statement, &demand, block));
             let outlined = self.outline(&mut statement);
+            let targets = statement.targets.clone();
             if matches!(statement.operation, Operation::Unpack(_) | Operation::Apply) {
-                reversed.extend(self.forces(&statement.targets, &demand));
+                reversed.extend(self.forces(&mut statement.targets, &demand));
             }
-            statement.targets.iter().for_each(|target| _ = demand.remove(target));
+            targets.iter().for_each(|target| _ = demand.remove(target));
             unite(&mut demand, added);
             reversed.extend([statement].into_iter().chain(outlined));
         }
@@ -104,9 +102,15 @@ impl Analysis<'_> {
     }
 
     /// Forcing what is in demand as soon as it is bound makes the thunks that use it cheap enough not to be built.
-    fn forces(&mut self, bound: &[Variable], demand: &Demand) -> Vec<Statement> {
+    fn forces(&mut self, bound: &mut [Variable], demand: &Demand) -> Vec<Statement> {
         let mut forces = Block::default();
-        bound.iter().filter(|it| demand.contains(it)).for_each(|it| _ = forces.force(self.variables, (*it).into()));
+        for variable in bound.iter_mut().filter(|variable| demand.contains(variable)) {
+            if self.variables.mark_evaluated(*variable) {
+                self.changed = true;
+                let thunk = self.variables.fresh(false);
+                forces.push(vec![replace(variable, thunk)], Operation::Force, vec![thunk.into()]);
+            }
+        }
         take(&mut forces.statements)
     }
 
@@ -124,7 +128,7 @@ impl Analysis<'_> {
         let mut outer = Block::default();
         let function = outer.lambda(self.variables, Vec::new(), take(block));
         block.results = vec![block.apply(self.variables, function, &[])];
-        self.found.changed = true;
+        self.changed = true;
         outer.statements.pop()
     }
 
@@ -139,13 +143,13 @@ impl Analysis<'_> {
                 if !demand.contains(&targets[0]) {
                     return Demand::default();
                 }
-                self.found.changed |= self.variables.mark_evaluated(targets[0]);
+                self.changed |= self.variables.mark_evaluated(targets[0]);
                 own
             }
             Operation::Match(choice) => {
                 let wanted: Vec<_> = targets.iter().map(|target| demand.contains(target)).collect();
                 for target in targets.iter().filter(|target| demand.contains(target)) {
-                    self.found.changed |= self.variables.mark_evaluated(*target);
+                    self.changed |= self.variables.mark_evaluated(*target);
                 }
                 if choice.is_clock {
                     return self.clock(choice, &wanted);
@@ -163,7 +167,7 @@ impl Analysis<'_> {
         self.summaries.entry(name).and_modify(|summary| summary.demand = last.clone());
         let mut turn = self.block(&mut choice.arms[1].1, wanted);
         if turn.remove(&name) {
-            self.found.total_folds.insert(name);
+            self.total_folds.insert(name);
         }
         // What the first turn needs is evaluated even if the input is empty. A loop that runs on fuel seldom needs its
         // state when the fuel is gone, and would otherwise keep all of it lazy.
@@ -181,6 +185,7 @@ impl Analysis<'_> {
             }
             demand.remove(parameter);
             if summary.is_open || self.variables.is_evaluated(*parameter) {
+                self.changed |= !self.variables.is_evaluated(*argument);
                 *argument = before.force(self.variables, *argument);
             }
         }

@@ -5,11 +5,12 @@
 
 use strc_kernel::{Form, Interface, Operator};
 
+use super::Style;
 use super::loops::{Clock, church_loop, item, packing};
 use crate::tree::{Atom, Block, Primitive, Variables, atoms};
 
 /// Applies `main` to the arguments and reads its result.
-pub fn call(out: &mut Block, variables: &mut Variables, main: Atom, interface: &Interface) -> Atom {
+pub fn call(out: &mut Block, variables: &mut Variables, main: Atom, interface: &Interface, style: Style) -> Atom {
     let mut arguments = Vec::new();
     for (position, parameter) in interface.parameters.iter().enumerate() {
         let clock = Clock::Argument(position, parameter.form);
@@ -18,7 +19,12 @@ pub fn call(out: &mut Block, variables: &mut Variables, main: Atom, interface: &
             _ => Some(church_loop(out, variables, clock)),
         });
     }
-    if !matches!(interface.result, Form::Data(_) | Form::ByteList) {
+    if style == Style::Counting {
+        let (rest, mut body) = (variables.fresh(false), Block::new(1));
+        let count = body.force(variables, rest.into());
+        body.results = vec![body.operator(variables, Operator::Add, count, Atom::Integer(1))];
+        arguments.extend([out.lambda(variables, vec![rest], body), Atom::Integer(0)]);
+    } else if !matches!(interface.result, Form::Data(_) | Form::ByteList) {
         let bits = if interface.result == Form::Word { &[Some(0), Some(1)][..] } else { &[None] };
         arguments.extend(bits.iter().map(|bit| writer(out, variables, interface.result, *bit)));
         let (written, mut end) = (variables.fresh(false), Block::default());

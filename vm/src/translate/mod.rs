@@ -17,13 +17,22 @@ use loops::{Clock, church_loop};
 pub use typing::roomy;
 use typing::{Typing, Untyped, unstratified};
 
-/// With `church_as_data`, finite Church types become data if the whole term has its types.
-pub fn translate(program: kernel::Program, church_as_data: bool) -> Program {
-    let typed = church_as_data.then(|| attempt(program, Typing::new(program.types)).ok()).flatten();
-    typed.or_else(|| attempt(program, Typing::absent()).ok()).expect("only typing can fail")
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub enum Style {
+    /// The term as it is.
+    Plain,
+    /// Finite Church types become data, if the whole term has its types.
+    ChurchAsData,
+    /// The same, and the result, which is a `Nat`, is read at the type `Int`.
+    Counting,
 }
 
-fn attempt(program: kernel::Program, typing: Typing) -> Result<Program, Untyped> {
+pub fn translate(program: kernel::Program, style: Style) -> Program {
+    let typed = (style != Style::Plain).then(|| attempt(program, Typing::new(program.types), style).ok()).flatten();
+    typed.or_else(|| attempt(program, Typing::absent(), style).ok()).expect("only typing can fail")
+}
+
+fn attempt(program: kernel::Program, typing: Typing, style: Style) -> Result<Program, Untyped> {
     let mut translator = Translator {
         types: program.types,
         terms: program.terms,
@@ -38,7 +47,7 @@ fn attempt(program: kernel::Program, typing: Typing) -> Result<Program, Untyped>
     let main = translator.definition(program.main)?;
     let Translator { mut top, mut variables, layouts, .. } = translator;
     let main = main.mention(&mut top, &mut variables);
-    let result = entry::call(&mut top, &mut variables, main, program.interface);
+    let result = entry::call(&mut top, &mut variables, main, program.interface, style);
     Ok(Program { body: top.returning(result), variables, layouts })
 }
 

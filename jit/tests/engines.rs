@@ -1,0 +1,223 @@
+//! The bytecode and the machine code, side by side, with the optimiser on and off and the heap under stress.
+
+use strc_frontend::Source;
+use strc_jit::Jit;
+use strc_runtime::host::{Limits, Outcome, Packed, Signature, Stop, parse_argument, print_result};
+use strc_vm::{Bytecode, Options};
+
+const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28 };
+
+struct Engines {
+    signature: Signature,
+    bytecode: Bytecode,
+    jit: Jit,
+}
+
+impl Engines {
+    fn new(text: &str, options: Options) -> Self {
+        let source = Source { name: "test".into(), text: text.into() };
+        let compiled =
+            strc_frontend::compile(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"));
+        let program = compiled.verified.program().unwrap();
+        let module = strc_vm::compile(program, &options).unwrap();
+        Self {
+            signature: strc_vm::signature(program),
+            bytecode: Bytecode::new(&module),
+            jit: Jit::new(&module).unwrap(),
+        }
+    }
+
+    /// The printed result and the steps, on which the two must agree.
+    fn run(&self, arguments: &[&str], limits: Limits) -> Result<(String, u64), Stop> {
+        let parse = |(position, text): (usize, &&str)| {
+            parse_argument(&self.signature, &self.signature.parameters[position], text.as_bytes().to_vec(), None)
+                .unwrap()
+        };
+        let arguments: Vec<_> = arguments.iter().enumerate().map(parse).collect();
+        let outcome = self.bytecode.run(&arguments, limits);
+        assert_eq!(outcome, self.jit.run(&arguments, limits));
+        let (Outcome { result, steps }, mut printed) = (outcome?, Vec::new());
+        print_result(&self.signature, &result, true, &mut printed).unwrap();
+        let sizes: Vec<_> = arguments.iter().map(Packed::size).collect();
+        assert!(self.signature.bound_at(&sizes) >= steps.into());
+        Ok((String::from_utf8(printed).unwrap(), steps))
+    }
+}
+
+fn optimised(text: &str) -> Engines {
+    Engines::new(text, Options::default())
+}
+
+fn gives(text: &str, runs: &[(&[&str], &str)]) {
+    for (optimise, stress) in [(true, false), (true, true), (false, true)] {
+        let engines = Engines::new(text, Options { optimise, stress });
+        for (arguments, expected) in runs {
+            assert_eq!(engines.run(arguments, ROOMY).unwrap().0, *expected, "{arguments:?}, optimise: {optimise}");
+        }
+    }
+}
+
+#[test]
+fn operators_are_total_at_the_edges() {
+    let all = "[a + b, a - b, a * b, a / b, a % b, shl a b, shr a b, a / -1, a % -1, a / 0, a % 0, a / 8, a % 8]";
+    let engines = optimised(&format!("def main (a : Int) (b : Int) : List Int = {all}"));
+    let edges =
+        [i64::MIN, -(1 << 62) - 1, -(1 << 62), -9, -1, 0, 1, 7, 64, 1 << 31, (1 << 31) + 1, 1 << 32, 1 << 62, i64::MAX];
+    for (a, b) in edges.into_iter().flat_map(|a| edges.map(|b| (a, b))) {
+        let (quotient, remainder) = if b == 0 { (0, a) } else { (a.wrapping_div(b), a.wrapping_rem(b)) };
+        let (sum, difference, product) = (a.wrapping_add(b), a.wrapping_sub(b), a.wrapping_mul(b));
+        let (left, right) = (a << (b & 63), (a as u64 >> (b & 63)) as i64);
+        let expected =
+            [sum, difference, product, quotient, remainder, left, right, a.wrapping_neg(), 0, 0, a, a / 8, a % 8];
+        assert_eq!(engines.run(&[&a.to_string(), &b.to_string()], ROOMY).unwrap().0, format!("{expected:?}"));
+    }
+}
+
+#[test]
+fn integers_too_large_to_be_immediate_live_in_cells() {
+    let text = r"import std.list
+import std.seq
+def main (xs : Seq Int) : (List Int, List Int) = copy (length xs) (list.map (length xs) (\x. x * 2) (xs Cons Nil))";
+    let doubled = "[4611686018427387904, -4611686018427387904, -2, 2]";
+    let input = "2305843009213693952 -2305843009213693952 9223372036854775807 1";
+    gives(text, &[(&[input], &format!("({doubled}, {doubled})"))]);
+}
+
+#[test]
+fn a_shared_list_is_copied_and_not_changed() {
+    let text = r"def bump (n : Nat) (by : Int) (xs : List Int) : List Int =
+  n (\next xs. match xs with | Nil -> Nil | Cons x xs -> if x > 2 then Cons x xs else Cons (x + by) (next xs) end) (\xs. xs) xs
+def main (n : Nat) (xs : Seq Int) : (List Int, List Int, List Int) =
+  let shared = xs Cons Nil in (bump n 10 shared, bump n 20 shared, shared)";
+    gives(text, &[(&["9", "1 2 3 1"], "([11, 12, 3, 1], [21, 22, 3, 1], [1, 2, 3, 1])")]);
+}
+
+#[test]
+fn a_constant_is_the_same_on_every_turn() {
+    let text = r"def main (n : Nat) : List (List Int) =
+  n (\next i. Cons (match [1, 2] with | Nil -> Nil | Cons x xs -> Cons (x + i) xs end) (next (i + 1))) (\_. Nil) 0";
+    gives(text, &[(&["3"], "[[1, 2], [2, 2], [3, 2]]")]);
+}
+
+#[test]
+fn closures_take_too_few_and_too_many_arguments() {
+    let text = r"data Held = Held (Int -o Int -o Int -o Int -o Int -o Int -o Int -o Int -o Int)
+def choose (n : Nat) : Held =
+  n (\_. Held (\a. if a > 0 then \b c d e f g h. a + b + h else \b c. let k = b / c in \d e f g h. k * h))
+    (Held (\a b c d e f g h. a - b - c - d - e - f - g - h))
+def main (n : Nat) (k : Int) : (Int, Int) =
+  let partial = match choose n with | Held f -> f k 20 4 end in (partial 1 1 1 1 2, partial 0 0 0 0 3)";
+    gives(text, &[(&["0", "100"], "(70, 73)"), (&["1", "100"], "(122, 123)"), (&["1", "0"], "(10, 15)")]);
+}
+
+#[test]
+fn arguments_and_results_may_be_sequences_of_data() {
+    let text = r"data Shape = Dot | Line Int | Both Bool Int | Gap
+def turn (shape : Shape) : Shape = match shape with | Line k -> Both True k | Gap -> Dot | _ -> shape end
+def main (first : Shape) (shapes : Seq Shape) : Seq Shape = \put rest. put first (shapes (\it. put (turn it)) rest)";
+    let expected = "[Line 1, Dot, Both True 9223372036854775807, Both False 3, Dot]";
+    gives(text, &[(&["Line 1", "[Dot, Line 9223372036854775807, Both False 3, Gap]"], expected)]);
+}
+
+#[test]
+fn a_loop_may_return_more_values_than_there_are_registers() {
+    let text = r"def main (n : Nat) : Int =
+  let (a, b, c, d, e, f, g, h, i, j) = n (\(a, b, c, d, e, f, g, h, i, j). (b, c, d, e, f, g, h, i, j, a)) (0, 1, 2, 3, 4, 5, 6, 7, 8, 9) in
+  ((((((((a * 10 + b) * 10 + c) * 10 + d) * 10 + e) * 10 + f) * 10 + g) * 10 + h) * 10 + i) * 10 + j";
+    gives(text, &[(&["13"], "3456789012")]);
+}
+
+#[test]
+fn a_polymorphic_state_may_be_used_at_another_type_by_the_next_turn() {
+    let text = r"def main (w : Word) : Seq Bool = w (\z. z) (\xs put. put (xs (\_ _. True) True)) (\_ z. z)";
+    gives(text, &[(&["0b10"], "[True]")]);
+}
+
+#[test]
+fn a_constant_closure_may_call_a_function_that_is_defined_in_a_thunk() {
+    let text = r"type Trit = forall r. r -o r -o r -o r
+def main : Nat = let x : Trit = (\a b c. a : Trit) in x (\z. z) (\z. z) ((\g z. g z) (\z. z))";
+    gives(text, &[(&[], "1")]);
+}
+
+#[test]
+fn a_loop_that_does_not_go_on_stops_there() {
+    let engines =
+        optimised(r"def main (n : Nat) : Int = n (\next i. if i == 3 then i else 1 - next (i + 1)) (\_. 0) 0");
+    let (result, steps) = engines.run(&["18446744073709551615"], ROOMY).unwrap();
+    assert!(result == "-2" && steps < 40, "{result} in {steps} steps");
+}
+
+#[test]
+fn state_and_streams_take_no_memory() {
+    let tight = Limits { memory: 64 << 10, ..ROOMY };
+    let pairs = r"type Pair a b = forall r. (a -o b -o r) -o r
+def step (p : Pair Int Int) : Pair Int Int = p (\a b k. k (b % 1000) (a + b))
+def main (n : Nat) : Int = n step (\k. k 0 0) (\a b. a + b)";
+    let sum =
+        r"def main (n : Nat) : Int = n (\next i. if i % 2 == 0 then next (i + 1) else 1 + next (i + 1)) (\_. 0) 0";
+    let cells = r"def main (n : Nat) : List Int = n (\xs. match xs with | Nil -> [1, 2] | Cons _ xs -> xs end) Nil";
+    for (text, expected) in [(pairs, "0"), (sum, "150000"), (cells, "[]"), (r"def main (n : Nat) : Nat = n", "300000")]
+    {
+        assert_eq!(optimised(text).run(&["300000"], tight).map(|it| it.0).as_deref(), Ok(expected), "{text}");
+    }
+}
+
+const DEEP: &str = r"def main (n : Nat) : Int = n (\next i. i - next (i + 1)) (\_. 0) 1";
+
+#[test]
+fn recursion_and_freeing_go_deeper_than_any_native_stack() {
+    let dropped = r"def main (n : Nat) : Int = match n (\xs. Cons 1 xs) Nil with | Nil -> 0 | Cons x _ -> x end";
+    let run = move || {
+        assert_eq!(optimised(DEEP).run(&["300001"], ROOMY).unwrap().0, "150001");
+        assert_eq!(optimised(dropped).run(&["300000"], ROOMY).unwrap().0, "1");
+    };
+    std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn the_stack_the_heap_and_the_result_all_count_as_memory() {
+    let hoard = r"def main (n : Nat) : List Int = n (Cons 1) Nil";
+    let stream = r"def main (n : Nat) : Word = \f0 f1. n f1";
+    for text in [DEEP, hoard, stream] {
+        assert_eq!(optimised(text).run(&["1000000000000"], Limits { memory: 1 << 20, ..ROOMY }), Err(Stop::Memory));
+    }
+}
+
+#[test]
+fn the_limits_on_steps_and_nodes_are_exact() {
+    let engines = optimised(r"def main (n : Nat) : List Int = n (\next i. Cons i (next (i + 1))) (\_. Nil) 0");
+    let (_, steps) = engines.run(&["100"], ROOMY).unwrap();
+    assert!(engines.run(&["100"], Limits { steps, nodes: 201, ..ROOMY }).is_ok());
+    assert_eq!(engines.run(&["100"], Limits { steps: steps - 1, ..ROOMY }), Err(Stop::Steps));
+    assert_eq!(engines.run(&["100"], Limits { nodes: 200, ..ROOMY }), Err(Stop::Nodes));
+}
+
+#[test]
+fn a_program_whose_inlining_explodes_compiles_and_is_stopped() {
+    let doubling: String = (0..80).map(|i| format!("def f{} (x : Int) : Int = f{i} (f{i} x)\n", i + 1)).collect();
+    let engines = optimised(&format!("def f0 (x : Int) : Int = x * x + 1\n{doubling}def main = f80"));
+    assert_eq!(engines.run(&["1"], Limits { steps: 100_000, ..ROOMY }), Err(Stop::Steps));
+}
+
+#[test]
+fn deep_terms_compile_on_a_small_stack() {
+    let text = format!(
+        "def main (k : Int) : Int = {}-1",
+        (0..1500).map(|i| format!("if k == {i} then k * 2 else ")).collect::<String>()
+    );
+    let run = move || assert_eq!(optimised(&text).run(&["1499"], ROOMY).unwrap().0, "2998");
+    std::thread::Builder::new().stack_size(512 << 10).spawn(run).unwrap().join().unwrap();
+}
+
+#[test]
+fn one_program_runs_on_many_threads() {
+    let engines =
+        optimised(r"def main (n : Nat) : List Int = n (\xs. match xs with | Nil -> [1, 2] | Cons _ xs -> xs end) Nil");
+    std::thread::scope(|scope| {
+        for (turns, expected) in [("3000", "[]"), ("3001", "[1, 2]"), ("3002", "[2]")] {
+            let engines = &engines;
+            scope.spawn(move || assert_eq!(engines.run(&[turns], ROOMY).unwrap().0, expected));
+        }
+    });
+}

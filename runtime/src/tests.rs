@@ -1,0 +1,105 @@
+#![allow(unsafe_code)]
+
+use crate::cell::{Cell, Header, duplicate};
+use crate::host::{Limits, Packed, Stop};
+use crate::{Input, Machine, Output, Recipe, Shape, Tables, integer};
+
+const CONS: Header = Header::new(1, Header::DATA);
+
+fn tables(stress: bool) -> Tables {
+    let shapes = vec![Shape { constructor: 0, counted: vec![false] }, Shape { constructor: 1, counted: vec![true; 2] }];
+    Tables {
+        shapes,
+        scalars: Vec::new(),
+        inputs: Vec::new(),
+        output: Output::Data,
+        constants: 0,
+        lookups: Vec::new(),
+        stress,
+    }
+}
+
+fn machine(tables: &Tables, memory: usize) -> Machine<'_> {
+    Machine::new(tables, &[], Limits { steps: 0, nodes: u64::MAX, memory }).unwrap()
+}
+
+fn list(machine: &mut Machine, items: impl DoubleEndedIterator<Item = i64>) -> Result<u64, Stop> {
+    items.rev().try_fold(1, |rest, item| {
+        let item = machine.box_integer(item)?;
+        // SAFETY: the cell has the shape of `CONS`, and all of its words are set.
+        unsafe {
+            let cell = machine.allocate(3)?;
+            (0..).zip([CONS.fresh(), item, rest]).for_each(|(word, value)| cell.set(word, value));
+            Ok(cell.0)
+        }
+    })
+}
+
+#[test]
+fn tables_survive_an_executable() {
+    let mut tables = tables(true);
+    tables.scalars = vec![Vec::new(), vec![Recipe { shape: 1, fields: vec![0, 0] }]];
+    tables.inputs = vec![Input::Count, Input::Bytes, Input::Integers, Input::Values(1)];
+    tables.add_lookup(&[i64::MIN, -1, 1 << 31, i64::MAX]);
+    let words = tables.to_words();
+    assert_eq!(Tables::from_words(&words), Some(tables));
+    assert_eq!(Tables::from_words(&words[..words.len() - 1]), None);
+}
+
+#[test]
+fn an_integer_is_immediate_if_it_fits_63_bits() {
+    let tables = tables(false);
+    let mut machine = machine(&tables, 1 << 20);
+    for (number, is_cell) in [((1 << 62) - 1, false), (1 << 62, true), (-(1 << 62), false), (-(1 << 62) - 1, true)] {
+        let value = machine.box_integer(number).unwrap();
+        // SAFETY: the value is a live integer.
+        assert_eq!((unsafe { integer(value) }, Cell::of(value).is_some()), (number, is_cell));
+    }
+}
+
+#[test]
+fn freed_cells_are_used_again() {
+    let tables = tables(false);
+    let mut machine = machine(&tables, 5 << 20);
+    for _ in 0..5 {
+        let list = list(&mut machine, (0..100_000).map(|item| i64::MAX - item)).unwrap();
+        // SAFETY: the list is ours.
+        unsafe { machine.release(list) };
+    }
+    assert_eq!(list(&mut machine, 0..200_000), Err(Stop::Memory));
+}
+
+#[test]
+fn a_copy_outlives_the_cell_that_it_shares_its_fields_with() {
+    let tables = tables(true);
+    let mut machine = machine(&tables, 1 << 20);
+    let list = list(&mut machine, [i64::MAX, 2].into_iter()).unwrap();
+    // SAFETY: each reference that is given up was made here.
+    let outcome = unsafe {
+        duplicate(list);
+        let copy = machine.unshare(Cell(list)).unwrap();
+        machine.release(list);
+        machine.finish(copy.0, 0)
+    };
+    assert_eq!(outcome.unwrap().result, Packed::Data(vec![1, i64::MAX, 1, 2, 0]));
+}
+
+#[test]
+#[should_panic(expected = "cells were leaked")]
+fn stress_finds_a_leak() {
+    let tables = tables(true);
+    let mut machine = machine(&tables, 1 << 20);
+    list(&mut machine, 0..1).unwrap();
+    // SAFETY: an immediate value is data.
+    let _ = unsafe { machine.finish(1, 0) };
+}
+
+#[test]
+#[should_panic(expected = "a cell was freed twice")]
+fn stress_finds_a_second_free() {
+    let tables = tables(true);
+    let mut machine = machine(&tables, 1 << 20);
+    let cell = Cell(list(&mut machine, 0..1).unwrap());
+    // SAFETY: under stress, a cell is looked up before it is touched.
+    (0..2).for_each(|_| unsafe { machine.free(cell, 3) });
+}
