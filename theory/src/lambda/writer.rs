@@ -25,7 +25,14 @@ struct Bound {
     /// Where its spelling starts in [`Writer::spellings`].
     start: usize,
     name: u32,
-    earlier_copies: u32,
+}
+
+/// The binders of one name, which are spelt `x`, `x'`, `x'2`, ….
+#[derive(Clone, Default)]
+struct Copies {
+    in_scope: usize,
+    /// The numbers found so far that spell no other name.
+    numbers: Vec<u32>,
 }
 
 pub struct Writer<'a> {
@@ -34,8 +41,8 @@ pub struct Writer<'a> {
     due: Vec<Due>,
     names: &'a [String],
     taken: FxHashSet<&'a str>,
-    /// For each name, the next of `x`, `x'`, `x'2`, … to try.
-    copies: Vec<u32>,
+    /// By name.
+    copies: Vec<Copies>,
     scope: Vec<Bound>,
     spellings: String,
 }
@@ -44,7 +51,7 @@ impl<'a> Writer<'a> {
     /// The free variables have the first levels.
     pub fn new(names: &'a [String], free: impl Iterator<Item = u32>) -> Self {
         let (text, due, scope, spellings) = Default::default();
-        let (taken, copies) = (names.iter().map(String::as_str).collect(), vec![0; names.len()]);
+        let (taken, copies) = (names.iter().map(String::as_str).collect(), vec![Copies::default(); names.len()]);
         let mut writer = Self { text, place: Place::Whole, due, names, taken, copies, scope, spellings };
         free.for_each(|name| writer.bind(name));
         writer
@@ -113,26 +120,28 @@ impl<'a> Writer<'a> {
 
     fn bind(&mut self, name: u32) {
         let (start, copies) = (self.spellings.len(), &mut self.copies[name as usize]);
-        self.scope.push(Bound { start, name, earlier_copies: *copies });
-        loop {
+        self.scope.push(Bound { start, name });
+        let known = copies.numbers.get(copies.in_scope).copied();
+        for number in known.unwrap_or(copies.numbers.last().map_or(0, |last| last + 1)).. {
             self.spellings.truncate(start);
             self.spellings.push_str(&self.names[name as usize]);
-            *copies += 1;
-            match *copies {
-                1 => return,
-                2 => self.spellings.push('\''),
-                copies => _ = write!(self.spellings, "'{}", copies - 1),
+            match number {
+                0 => {}
+                1 => self.spellings.push('\''),
+                _ => _ = write!(self.spellings, "'{number}"),
             }
-            if !self.taken.contains(&self.spellings[start..]) {
-                return;
+            if known.is_some() || number == 0 || !self.taken.contains(&self.spellings[start..]) {
+                copies.numbers.extend(known.is_none().then_some(number));
+                break;
             }
         }
+        copies.in_scope += 1;
     }
 
     fn unbind(&mut self) {
-        if let Some(Bound { start, name, earlier_copies }) = self.scope.pop() {
+        if let Some(Bound { start, name }) = self.scope.pop() {
             self.spellings.truncate(start);
-            self.copies[name as usize] = earlier_copies;
+            self.copies[name as usize].in_scope -= 1;
         }
     }
 }

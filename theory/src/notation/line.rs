@@ -104,7 +104,10 @@ impl Line {
 
     /// LaTeX may have to spell out a letter's number.
     fn columns(&self, name: &str) -> usize {
-        name.chars().map(|letter| if self.markup == Markup::Text || letter.is_ascii() { 1 } else { 6 }).sum()
+        name.chars()
+            .take(self.room + 1)
+            .map(|letter| if self.markup == Markup::Text || letter.is_ascii() { 1 } else { 6 })
+            .sum()
     }
 
     fn take(&mut self, columns: usize) -> bool {

@@ -67,7 +67,7 @@ enum Task {
 struct Numeral(&'static str, Vec<usize>, Option<Type>);
 
 /// The most nodes that are looked at to see whether a type has a shorter name.
-const SUGAR_EFFORT: usize = 20_000;
+const SUGAR_EFFORT: usize = 2_000;
 
 impl<'a> Printer<'a> {
     pub fn new(types: &'a Types, style: Style) -> Self {
@@ -109,6 +109,8 @@ impl<'a> Printer<'a> {
         if parenthesised {
             line.sign(Sign::OPEN);
         }
+        let room = line.room();
+        let visible = |types: &'a [Type]| &types[..types.len().min(room + 1)];
         let argument = |ty, level| [Task::Sign(Sign::SPACE), Task::Type(ty, level, Place::Atom)];
         match (self.types.node(ty), numeral) {
             (_, Some(Numeral(name, indices, item))) => {
@@ -139,21 +141,21 @@ impl<'a> Printer<'a> {
             }
             (Node::Set(members), _) if members.len() == 1 => self.singleton(line, ty, level, rest),
             (Node::Set(members), _) if self.style == Style::Intersection => {
-                separate(rest, members, level, Place::Member, Sign(" ∧ ", r"\wedge "));
+                separate(rest, visible(members), level, Place::Member, Sign(" ∧ ", r"\wedge "));
             }
             (Node::Set(members), _) => {
                 line.sign(Sign("{", r"\{"));
-                separate(rest, members, level, Place::Loose, Sign::COMMA);
+                separate(rest, visible(members), level, Place::Loose, Sign::COMMA);
                 rest.push(Task::Sign(Sign("}", r"\}")));
             }
             (Node::Data(_, items), _) if self.is_tuple(ty) => {
                 line.sign(Sign::OPEN);
-                separate(rest, items, level, Place::Loose, Sign::COMMA);
+                separate(rest, visible(items), level, Place::Loose, Sign::COMMA);
                 rest.push(Task::Sign(Sign::CLOSE));
             }
             (node @ (Node::Data(_, arguments) | Node::Itself(arguments)), _) => {
                 line.constant(if let Node::Data(id, _) = node { &self.types.declaration(*id).name } else { "Self" });
-                rest.extend(arguments.iter().flat_map(|ty| argument(*ty, level)));
+                rest.extend(visible(arguments).iter().flat_map(|ty| argument(*ty, level)));
             }
         }
         rest.extend(parenthesised.then_some(Task::Sign(Sign::CLOSE)));
@@ -235,7 +237,7 @@ impl<'a> Printer<'a> {
     /// Whether it is linear, small, and does not mention the nearest quantifier.
     fn is_item(&self, ty: Type) -> bool {
         let mut pending = vec![(ty, 0)];
-        for _ in 0..SUGAR_EFFORT / 20 {
+        for _ in 0..SUGAR_EFFORT {
             let Some((inside, nearest)) = pending.pop() else { return self.types.is_linear(ty) };
             match self.types.node(inside) {
                 Node::Bound(index) if *index == nearest => return false,
