@@ -10,7 +10,7 @@ use strc_theory::machine::{Clock, Machine};
 
 use super::terms::{count, size};
 use crate::files::{self, Output};
-use crate::{Compiler, Engine, Error, ErrorKind, Limits, Value};
+use crate::{Compiler, Engine, Error, ErrorKind, Limits, Program, Value};
 
 const EXAMPLES: &str = "\
 A machine has one rule a line: STATE SYMBOL NEW-SYMBOL DIRECTION NEW-STATE. `_` is the blank; a direction is l, r or *;
@@ -37,9 +37,9 @@ pub struct Options {
     /// Certify the program, run it on this tape and print the final tape
     #[arg(long, value_name = "TEXT", allow_hyphen_values = true)]
     tape: Option<String>,
-    /// What runs the program
-    #[arg(long, value_enum, default_value_t, requires = "tape")]
-    engine: Engine,
+    /// What runs the program [default: vm if the run is short for the size of the machine]
+    #[arg(long, value_enum, requires = "tape")]
+    engine: Option<Engine>,
     /// Print the program's steps and its bound on stderr
     #[arg(long, requires = "tape")]
     stats: bool,
@@ -66,20 +66,26 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
 
     let mut alphabet = machine.alphabet().clone();
     let word = alphabet.encode(tape).map_err(|error| Error::new(ErrorKind::Input, format!("--tape: {error}")))?;
-    let result = execute(&format!("the program of {}", source.name), &program, word, &options)?;
-    let Some(result) = alphabet.decode(&result) else {
-        let length = tape.chars().count() as u64;
-        let steps = counted(clock.at(length), "step");
+    let length = tape.chars().count() as u64;
+    let ticks = clock.at(length);
+    // Each tick passes over the tape, and machine code takes as long to make, for each byte of source, as 50 cells.
+    let is_short = &ticks * (length + 10) < (50 * program.len()).into();
+    let engine = options.engine.unwrap_or(if is_short { Engine::Vm } else { Engine::default() });
+    let program = Compiler::new().compile(&format!("the program of {}", source.name), program)?;
+    let Some(result) = alphabet.decode(&execute(&program, engine, word, &options)?) else {
+        let steps = counted(ticks, "step");
         let message = format!("the machine has not halted after the {steps} that --clock allows at n = {length}");
         return Err(Error::new(ErrorKind::Limit, message));
     };
     Ok(writeln!(out, "{result}")?)
 }
 
-fn execute(name: &str, program: &str, word: Vec<bool>, options: &Options) -> Result<Vec<bool>, Error> {
+fn execute(program: &Program, engine: Engine, word: Vec<bool>, options: &Options) -> Result<Vec<bool>, Error> {
     let limits = options.max_steps.into_iter().fold(Limits::new(), Limits::max_steps);
     let limits = options.max_memory.into_iter().fold(limits, Limits::max_memory);
-    let run = Compiler::new().compile(name, program)?.prepare(options.engine)?.run([Value::Word(word)], &limits)?;
+    // The time goes on calls of closures that are made at run time, so optimising would cost more than it saves.
+    let runner = program.prepare_with(engine, &strc_vm::Options { optimise: false, ..Default::default() })?;
+    let run = runner.run([Value::Word(word)], &limits)?;
     if options.stats {
         _ = writeln!(io::stderr(), "{} of at most {}", counted(run.steps(), "step"), grouped(run.bound()));
     }

@@ -63,7 +63,7 @@ fn random_machines_agree_with_a_simulator_to_the_last_tick() {
         let run = |ticks: usize| {
             let length = tape.chars().count();
             let (times, rest) = (ticks.checked_div(length).unwrap_or(1), ticks.checked_rem(length).unwrap_or(ticks));
-            let engine = if round % 10 == 1 { "" } else { "--engine vm" };
+            let engine = if round % 10 == 1 && cfg!(feature = "jit") { "--engine jit" } else { "" };
             shell.run(&format!("strc machine machine.txt --clock '{times}n + {rest}' --tape '{tape}' {engine}"))
         };
         let Some((expected, steps)) = outcome else {

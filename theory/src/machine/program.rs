@@ -2,6 +2,9 @@
 //!
 //! States, and the classes of symbols that the rules tell apart, are numbered in binary. A table over them is a tree
 //! of forks with its equal branches merged, so the program grows with the rules, and a step takes logarithmic time.
+//!
+//! The types that each rule mentions are aliases with parameters, such as `StateOf Bit`. An argument is expanded once
+//! however often it is used, which makes a large table several times quicker to check.
 
 use std::collections::BTreeSet;
 use std::fmt::Write;
@@ -146,21 +149,14 @@ impl Program<'_> {
         emit!(self, "\ndef has_halted : State -o Bit = \\state. state{}", table(&halted.collect::<Vec<_>>()));
 
         self.heading("The rules");
-        emit!(self, "-- What a state does with a symbol: the symbol to write, the way to move, and the next state.");
-        emit!(self, "type Row = Symbol -o forall r. (Symbol -o Direction -o State -o r) -o r\n");
-        emit!(self, r"def keep : Direction -o State -o Row = \direction next symbol k. k symbol direction next");
-        emit!(
-            self,
-            r"def write : Symbol -o Direction -o State -o Row = \symbol direction next _ k. k symbol direction next"
-        );
-        emit!(self, "def stop : Row = keep stay halted");
+        self.text += include_str!("actions.str");
         emit!(self, "def by_class : ({}Row) -o Row =", "Bit -o ".repeat(width(self.classes.len()) as usize));
         emit!(self, r"  \rows symbol. classify symbol (\class symbol. class rows symbol)");
     }
 
     fn enumeration(&mut self, ty: &str, names: &[String]) {
         let width = width(names.len());
-        emit!(self, "type {ty} = forall r. ({}r) -o r\n", "Bit -o ".repeat(width as usize));
+        emit!(self, "type {ty}Of b = forall r. ({}r) -o r\ntype {ty} = {ty}Of Bit\n", "b -o ".repeat(width as usize));
         for (number, name) in names.iter().enumerate() {
             emit!(self, r"def {name} : {ty} = \k. k {}", spell(number, width));
         }
