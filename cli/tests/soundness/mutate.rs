@@ -1,6 +1,7 @@
 //! Small random edits. They turn accepted programs into near misses, and refused ones into near hits.
 
 use std::collections::BTreeSet;
+use std::ops::Range;
 
 use fastrand::Rng;
 
@@ -20,7 +21,10 @@ const KEYWORDS: [&str; 13] =
 
 pub fn mutate(text: &str, rng: &mut Rng) -> String {
     let edits = [1, 1, 1, 2, 2, 3][rng.usize(..6)];
-    (0..edits).fold(text.into(), |text: String, _| (0..50).find_map(|_| edit(&text, rng)).unwrap_or(text))
+    (0..edits).fold(text.into(), |text: String, _| {
+        let (tokens, in_term) = (tokens(&text), term_positions(&text));
+        (0..50).find_map(|_| edit(&text, &tokens, &in_term, rng)).unwrap_or(text)
+    })
 }
 
 /// Where the tokens that belong to terms start, leaving out binders and types. It need only be right most of the time.
@@ -47,8 +51,7 @@ fn term_positions(text: &str) -> BTreeSet<usize> {
     positions
 }
 
-fn edit(text: &str, rng: &mut Rng) -> Option<String> {
-    let (tokens, in_term) = (tokens(text), term_positions(text));
+fn edit(text: &str, tokens: &[Range<usize>], in_term: &BTreeSet<usize>, rng: &mut Rng) -> Option<String> {
     let is_name = |word: &str| word.starts_with(char::is_lowercase) && !KEYWORDS.contains(&word) && word != "λ";
     let at = rng.choice(0..tokens.len())?;
     let (token, word) = (&tokens[at], &text[tokens[at].clone()]);
@@ -63,7 +66,8 @@ fn edit(text: &str, rng: &mut Rng) -> Option<String> {
         3 => format!("(let z = {own} in if 2 < 1 then z else z)"),
         _ => format!("((\\z _. z) {own} {name})"),
     };
-    let group = groups(text).into_iter().find(|group| group.start == token.start);
+    let group =
+        matches!(word, "(" | "{").then(|| groups(text).into_iter().find(|it| it.start == token.start)).flatten();
     let own = &text[group.clone().unwrap_or(token.clone())];
     let by = match FAMILIES.iter().find(|family| family.contains(&word)) {
         Some(family) if word != "->" || rng.bool() => family[rng.usize(..family.len())].into(),

@@ -12,8 +12,8 @@ use crate::generator::{EDGES, Sources};
 use crate::reducer::reduce;
 
 /// An input whose bound is higher is left out, since the reducer is slow.
-const HIGHEST_BOUND: u64 = 3_000_000;
-const INPUTS: u64 = 4;
+const HIGHEST_BOUND: u64 = 1_000_000;
+const INPUTS: u64 = 12;
 
 /// How much to try. Each level includes those before it.
 #[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
@@ -88,15 +88,20 @@ struct Trial {
 }
 
 fn trials(program: Program, signature: &Signature, rng: &mut Rng) -> Vec<Trial> {
-    let trial = |round| {
-        let arguments: Vec<_> =
-            signature.parameters.iter().map(|it| argument(signature, &it.form, round, rng)).collect();
+    let mut inputs = Vec::<Vec<_>>::new();
+    for round in 0..INPUTS {
+        let input = signature.parameters.iter().map(|it| argument(signature, &it.form, round / 3, rng)).collect();
+        if !inputs.contains(&input) {
+            inputs.push(input);
+        }
+    }
+    let trial = |arguments: Vec<Packed>| {
         let sizes: Vec<_> = arguments.iter().map(Packed::size).collect();
         assert_eq!(signature.bound_at(&sizes), program.bound.at(&sizes), "the host and the kernel differ on the bound");
         let bound = program.bound.at(&sizes).try_into().ok().filter(|bound| *bound <= HIGHEST_BOUND)?;
         Some(Trial { expected: reduce(program, &arguments, bound).result, arguments, bound })
     };
-    (0..INPUTS).filter_map(trial).collect()
+    inputs.into_iter().filter_map(trial).collect()
 }
 
 fn compare(

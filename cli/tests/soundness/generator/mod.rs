@@ -10,6 +10,8 @@ mod consume;
 mod scope;
 mod types;
 
+use std::collections::HashSet;
+
 use fastrand::Rng;
 
 pub use self::build::EDGES;
@@ -62,8 +64,11 @@ pub fn generate(rng: &mut Rng) -> Sources {
         Generator { rng: rng.fork(), pure, reckless, polymorphic: false, definitions, scope, floor: 0, names: 0 };
     let mut items: Vec<_> = (0..rng.usize(..3)).map(|_| generator.definition()).collect();
     items.push(generator.main());
-    for item in LIBRARY.lines().skip(1).collect::<Vec<_>>().into_iter().rev() {
-        if items.iter().any(|user| declared(item).any(|name| words(user).any(|word| word == name))) {
+    let own = items.join(" ");
+    let mut named: HashSet<_> = words(&own).collect();
+    for item in LIBRARY.lines().rev().filter(|line| !line.starts_with("--")) {
+        if declared(item).any(|name| named.contains(name)) {
+            named.extend(words(item));
             items.insert(0, item.into());
         }
     }
