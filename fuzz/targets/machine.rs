@@ -1,0 +1,12 @@
+//! Turing machines. Each must become a program that checks.
+#![no_main]
+
+use strc_runtime::host::text::decode;
+use strc_theory::machine::{Clock, Machine};
+
+libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
+    let clock = Clock::parse("n + 1").unwrap();
+    if let Ok(program) = Machine::parse(&decode(bytes)).and_then(|machine| machine.program(&clock)) {
+        assert!(strc_fuzz::compile(&program).is_some(), "{program}");
+    }
+});
