@@ -27,7 +27,7 @@ pub fn mark(rest: &str) -> Option<(&'static str, &'static str)> {
         ("$", "put the argument in parentheses"),
         ("–", "write a plain `-`, or `--` for a comment"),
     ];
-    MARKS.into_iter().find(|(mark, _)| rest.starts_with(mark)).map(|(mark, hint)| (mark.trim_end(), hint))
+    MARKS.into_iter().find(|(mark, _)| super::lexer::begins(rest, mark)).map(|(mark, hint)| (mark.trim_end(), hint))
 }
 
 /// A hint for a word that is a keyword or a constant elsewhere, and an unknown name here.

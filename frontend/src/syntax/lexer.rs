@@ -118,7 +118,7 @@ fn token(rest: &str, first: char) -> Lexed<Token> {
     if let Some((mark, hint)) = foreign::mark(rest) {
         return Err((mark.len(), Diagnostic::new(format!("`{mark}` is not part of this language")).hint(hint)));
     }
-    match MARKS.iter().find(|(mark, _)| rest.starts_with(mark)) {
+    match MARKS.iter().find(|(mark, _)| begins(rest, mark)) {
         Some((mark, token)) => Ok((*token, mark.len())),
         None => {
             let error =
@@ -129,6 +129,11 @@ fn token(rest: &str, first: char) -> Lexed<Token> {
             ))
         }
     }
+}
+
+/// `starts_with`, but most marks are ruled out by their first byte, without a call.
+pub fn begins(text: &str, mark: &str) -> bool {
+text.as_bytes().first() == mark.as_bytes().first() && text.starts_with(mark)
 }
 
 fn bad_character() -> Diagnostic {
