@@ -21,6 +21,7 @@ impl<'a> Machine<'a> {
             let (end, length) = match (*input, argument) {
                 (Input::Count, Packed::Nat(count)) => (0, *count),
                 (Input::Bytes, Packed::Word(bytes) | Packed::Bytes(bytes)) => extent(bytes),
+                (Input::Bytes, Packed::Mapped(bytes)) => extent(bytes),
                 (Input::Integers, Packed::Sequence { items, .. }) => extent(items),
                 (Input::Integers, Packed::Data(items)) if items.len() == 1 => extent(items),
                 (Input::Values(scalar), Packed::Sequence { length, items }) => {

@@ -25,9 +25,10 @@ fn an_argument_may_begin_with_a_dash_or_an_at_sign() {
 #[test]
 fn bytes_are_never_altered() {
     let bytes: Vec<u8> = [0xFF, 0xFE, b'\r', b'\n'].into_iter().chain(0..=255).collect();
-    let shell = Shell::new().with("echo.str", ECHO).with("bytes", bytes);
+    let shell = Shell::new().with("echo.str", ECHO).with("large", bytes.repeat(5_000)).with("bytes", bytes);
     for echo in shell.engines("echo.str") {
         shell.run(&format!("{echo} @bytes | cmp - bytes")).prints("");
+        shell.run(&format!("{echo} @large | cmp - large")).prints("");
         let report = shell.run(&format!(r#"{echo} $'"\\\e\xff' --json"#)).json();
         assert_eq!((&report["result"], &report["result_hex"]), (&json!("\"\\\x1b\u{FFFD}"), &json!("225c1bff")));
     }

@@ -19,6 +19,17 @@ fn a_closed_pipe_ends_quietly_and_a_full_disk_does_not() {
     shell.run("strc certify long.str -o nowhere/long.cert").fails(2, "its folder does not exist");
 }
 
+/// The second argument is a pipe, which holds the run back until the first has been mapped and then cut.
+#[test]
+fn a_file_that_is_cut_during_a_run_is_an_error() {
+    let shell = Shell::new().with("sum.str", r"def main (a : Bytes) (b : Bytes) : Int = a (\x sum. x + sum) 0");
+    shell.run("mkfifo pipe").prints("");
+    for sum in shell.engines("sum.str") {
+        fs::write(shell.path("large"), vec![1; 2 << 20]).unwrap();
+        shell.run(&format!("{{ exec 3> pipe; : > large; }} & {sum} @large @pipe")).fails(2, "was cut short");
+    }
+}
+
 #[test]
 fn a_failed_write_leaves_the_old_file() {
     let shell = Shell::new().with("out/old.cert", "good");

@@ -104,6 +104,7 @@ fn trials(program: Program, signature: &Signature, rng: &mut Rng) -> Vec<Trial> 
     inputs.into_iter().filter_map(trial).collect()
 }
 
+#[cfg_attr(not(feature = "jit"), expect(unused_variables, reason = "only an executable needs the signature"))]
 fn compare(
     program: Program,
     signature: &Signature,

@@ -7,7 +7,7 @@ use std::os::unix::ffi::OsStringExt;
 
 use super::scanner::{Misread, Scanner};
 use super::text::{counted, decode, printable};
-use super::{Allowance, Failure, Form, Notation, Packed, Parameter, Shape, Signature, list, system, word};
+use super::{Allowance, Failure, Form, Mapping, Notation, Packed, Parameter, Shape, Signature, list, system, word};
 
 /// Reads one word for each parameter.
 pub fn read_arguments(
@@ -43,14 +43,33 @@ pub fn read_argument(
     // A small --max-memory is meant for the program. This limit only keeps an endless file from filling the machine.
     let limit = system::default_memory().max(allowance.memory.unwrap_or(0));
     let content = match path == "-" {
-        true => read_up_to(io::stdin().lock(), 0, limit),
-        false => File::open(path).and_then(|file| read_up_to(&file, file.metadata()?.len(), limit)),
+        true => read_up_to(io::stdin().lock(), 0, limit).map(Content::Read),
+        false => File::open(path).and_then(|file| read_file(&file, &parameter.form, limit)),
     };
     let content = content.map_err(|error| match error.kind() {
         io::ErrorKind::OutOfMemory => Failure::Memory { limit },
         _ => Failure::Input(format!("cannot read {origin} for the argument {}: {error}", signature.declare(parameter))),
     })?;
-    parse_argument(signature, parameter, content, Some(&origin))
+    match content {
+        Content::Mapped(bytes) => Ok(Packed::Mapped(bytes)),
+        Content::Read(bytes) => parse_argument(signature, parameter, bytes, Some(&origin)),
+    }
+}
+
+enum Content {
+    Read(Vec<u8>),
+    Mapped(Mapping),
+}
+
+/// Only `Bytes` are mapped. Other text is checked to be UTF-8, and must not change after that.
+fn read_file(file: &File, form: &Form, limit: usize) -> io::Result<Content> {
+    const WORTH_MAPPING: u64 = 1 << 20;
+    let length = file.metadata()?.len();
+    let suits = *form == Form::Bytes && (WORTH_MAPPING..=limit as u64).contains(&length);
+    match suits.then(|| Mapping::new(file)).flatten() {
+        Some(mapping) => Ok(Content::Mapped(mapping)),
+        None => read_up_to(file, length, limit).map(Content::Read),
+    }
 }
 
 fn read_up_to(source: impl Read, expected: u64, limit: usize) -> io::Result<Vec<u8>> {

@@ -10,6 +10,8 @@ pub enum Packed {
     Nat(u64),
     /// `Bytes`, or a result of type `List Byte`. An item of a result is cut to its low eight bits.
     Bytes(Vec<u8>),
+    /// `Bytes` that stay in their file. Only an argument has this form.
+    Mapped(super::Mapping),
     /// The flat items of a `Seq`, one after another.
     Sequence {
         length: usize,

@@ -31,6 +31,7 @@ impl Packed {
     pub fn size(&self) -> u64 {
         match self {
             Self::Word(symbols) | Self::Bytes(symbols) => symbols.len() as u64,
+            Self::Mapped(bytes) => bytes.len() as u64,
             Self::Nat(value) => *value,
             Self::Sequence { length, .. } => *length as u64,
             Self::Data(_) => 0,
