@@ -15,6 +15,9 @@ enum Value<'a> {
 
 type Thunk<'a> = Rc<LazyCell<Value<'a>, Box<dyn FnOnce() -> Value<'a> + 'a>>>;
 
+/// One of a Church input: which constructor it applies, and to what item.
+type Symbol<'a> = (usize, Option<Value<'a>>);
+
 fn delay<'a>(compute: impl FnOnce() -> Value<'a> + 'a) -> Thunk<'a> {
     Rc::new(LazyCell::new(Box::new(compute)))
 }
@@ -104,9 +107,8 @@ impl<'a> Reducer<'a> {
         }
     }
 
-    /// A Church input is its symbols: which constructor each applies, and to what item.
     fn input(&'a self, types: &mut Types, form: Form, packed: &Packed) -> Value<'a> {
-        let (constructors, symbols): (usize, Rc<[(usize, Option<Value>)]>) = match (packed, form) {
+        let (constructors, symbols): (usize, Rc<[Symbol]>) = match (packed, form) {
             (Packed::Word(bits), _) => (2, bits.iter().map(|bit| (usize::from(*bit), None)).collect()),
             (Packed::Nat(count), _) => (1, (0..*count).map(|_| (0, None)).collect()),
             (Packed::Bytes(bytes), _) => {
