@@ -65,6 +65,8 @@ def main (k : Int) : Int = let (a, _) = (twice (\x. x * 3) k, 2 + 2) in a", ["5"
 def pair : a -o b -o Pair a b = \x y k. k x y
 def main (k : Int) : Int = pair k 7 (\a b. a - b)", ["10"] => "3";
     arity_gives_a_loop_its_state: "arity", SUM, ["1 2 3"] => "6";
+    invariants_let_a_loop_know_the_function_that_it_hands_on: "invariants",
+        r"def main (n : Nat) : Int = n (\next finish k. next finish (k + 2)) (\finish k. finish k) (\k. k * k) 0", ["3"] => "36";
     strictness_evaluates_the_state: "strictness", SUM, ["1 2 3"] => "6";
     reverse_runs_a_total_fold_from_the_end: "reverse",
         r"def main (xs : Seq Int) : Int = xs (\x rest. x - rest) 0", ["10 4 1"] => "7";

@@ -53,7 +53,7 @@ impl Writer<'_> {
         let checked = if function.has_loop { Some(LOOP_HEAD) } else { (calls || goes_on).then_some(0) };
         for (index, block) in function.blocks.iter().enumerate() {
             self.enter(blocks[index], leaves[index]);
-            if checked == Some(index) {
+            if checked == Some(index) && self.module.counts_steps {
                 self.check_fuel(fuel);
             }
             if block.ticks != 0 {

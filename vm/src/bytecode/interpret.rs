@@ -10,7 +10,7 @@ use strc_runtime::host::{Outcome, Stop};
 use strc_runtime::{Machine, Service, integer, register};
 
 use super::{
-    Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Source, ZERO,
+    Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Slot, Source, ZERO,
 };
 use crate::arithmetic::evaluate;
 use crate::low::Item;
@@ -68,6 +68,27 @@ unsafe fn fill(frame: Frame, cell: Cell, fields: &Fields) -> u64 {
     cell.0
 }
 
+#[inline(always)]
+unsafe fn select(frame: Frame, to: Slot, condition: Slot, choices: &[Source; 2]) {
+    // SAFETY: see the module.
+    unsafe {
+        let (no, yes) = (read(frame, choices[0]), read(frame, choices[1]));
+        frame.set(to, std::hint::select_unpredictable(frame.get(condition) != 0, yes, no));
+    }
+}
+
+#[inline(always)]
+unsafe fn unbox(machine: &mut Machine, value: u64, consumes: bool) -> u64 {
+    // SAFETY: the value is a live integer, and is ours if it is consumed.
+    unsafe {
+        let unboxed = integer(value) as u64;
+        if value & 1 == 0 && consumes {
+            machine.release(value);
+        }
+        unboxed
+    }
+}
+
 /// Puts the arguments in the frame `next`, and returns where the callee starts.
 #[inline(always)]
 unsafe fn pass(bytecode: &Bytecode, frame: Frame, next: Frame, call: &Call) -> Address {
@@ -112,6 +133,16 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
 
     // SAFETY: see the module.
     unsafe {
+        // Runs the next instruction too if it has this form. Many have a usual successor, and a test for that costs
+        // far less than a jump through the table.
+        macro_rules! then {
+            ($keyword:tt $pattern:pat => $work:expr) => {
+                $keyword let $pattern = *next {
+                    next = next.add(1);
+                    $work
+                }
+            };
+        }
         macro_rules! jump_if {
             ($holds:expr, $target:expr) => {
                 if $holds {
@@ -125,30 +156,64 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 jump_if!(evaluate(Operator::$operator, frame.get(a) as i64, read(frame, b) as i64) != 0, target)
             }};
         }
+        macro_rules! jump {
+            ($target:expr, $ticks:expr) => {{
+                fuel -= $ticks;
+                if fuel < 0 {
+                    return Err(Stop::Steps);
+                }
+                next = at($target);
+                then!(if IfEqual(it) => jump_if!(Equal: it));
+            }};
+        }
+        macro_rules! moves {
+            () => {{
+                then!(while Move { to, from } => frame.set(to, read(frame, from)));
+                if let Jump { target, ticks } = *next { jump!(target, ticks) }
+            }};
+        }
+        macro_rules! loads {
+            () => {{
+                then!(while Load { to, cell, word } => frame.set(to, Cell(frame.get(cell)).get(word)));
+                then!(if Unbox { to, from, consumes } => frame.set(to, unbox(machine, frame.get(from), consumes)));
+            }};
+        }
+        macro_rules! test {
+            ($operator:ident: $binary:expr) => {{
+                compute(frame, Operator::$operator, $binary);
+                then!(if Select { to, condition, ref choices } => select(frame, to, condition, choices));
+            }};
+        }
         loop {
             let instruction = &*next;
             next = next.add(1);
             match *instruction {
-                Move { to, from } => frame.set(to, read(frame, from)),
-                Add(it) => compute(frame, Operator::Add, it),
+                Move { to, from } => {
+                    frame.set(to, read(frame, from));
+                    moves!();
+                }
+                Add(it) => {
+                    compute(frame, Operator::Add, it);
+                    then!(while Add(it) => compute(frame, Operator::Add, it));
+                }
                 Subtract(it) => compute(frame, Operator::Subtract, it),
                 Multiply(it) => compute(frame, Operator::Multiply, it),
                 Divide(it) => compute(frame, Operator::Divide, it),
                 Remainder(it) => compute(frame, Operator::Remainder, it),
-                And(it) => compute(frame, Operator::And, it),
+                And(it) => test!(And: it),
                 Or(it) => compute(frame, Operator::Or, it),
                 Xor(it) => compute(frame, Operator::Xor, it),
                 ShiftLeft(it) => compute(frame, Operator::ShiftLeft, it),
                 ShiftRight(it) => compute(frame, Operator::ShiftRight, it),
-                Equal(it) => compute(frame, Operator::Equal, it),
-                NotEqual(it) => compute(frame, Operator::NotEqual, it),
-                Less(it) => compute(frame, Operator::Less, it),
-                LessOrEqual(it) => compute(frame, Operator::LessOrEqual, it),
-                Greater(it) => compute(frame, Operator::Greater, it),
-                GreaterOrEqual(it) => compute(frame, Operator::GreaterOrEqual, it),
+                Equal(it) => test!(Equal: it),
+                NotEqual(it) => test!(NotEqual: it),
+                Less(it) => test!(Less: it),
+                LessOrEqual(it) => test!(LessOrEqual: it),
+                Greater(it) => test!(Greater: it),
+                GreaterOrEqual(it) => test!(GreaterOrEqual: it),
                 Select { to, condition, ref choices } => {
-                    let [no, yes] = choices.map(|choice| read(frame, choice));
-                    frame.set(to, std::hint::select_unpredictable(frame.get(condition) != 0, yes, no));
+                    select(frame, to, condition, choices);
+                    then!(if Charge(steps) => fuel -= read(frame, steps) as i64);
                 }
                 Charge(steps) => fuel -= read(frame, steps) as i64,
                 Code { to, function } => frame.set(to, function.into()),
@@ -163,23 +228,24 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                     frame.set(to, emit(machine, item, frame.get(symbol), frame.get(count))?)
                 }
                 Box { to, from } => frame.set(to, machine.box_integer(frame.get(from) as i64)?),
-                Unbox { to, from, consumes } => {
-                    let value = frame.get(from);
-                    frame.set(to, integer(value) as u64);
-                    if value & 1 == 0 && consumes {
-                        machine.release(value);
-                    }
-                }
+                Unbox { to, from, consumes } => frame.set(to, unbox(machine, frame.get(from), consumes)),
                 Tag { to, from } => frame.set(to, frame.get(from) << 1 | 1),
                 Untag { to, from } => frame.set(to, frame.get(from) >> 1),
-                Load { to, cell, word } => frame.set(to, Cell(frame.get(cell)).get(word)),
-                Store { cell, word, from } => Cell(frame.get(cell)).set(word, read(frame, from)),
+                Load { to, cell, word } => {
+                    frame.set(to, Cell(frame.get(cell)).get(word));
+                    loads!();
+                }
+                Store { cell, word, from } => {
+                    Cell(frame.get(cell)).set(word, read(frame, from));
+                    moves!();
+                }
                 Header { to, cell } => frame.set(to, Cell(frame.get(cell)).header().0.into()),
                 Construct { to, ref fields } => frame.set(to, fill(frame, machine.allocate(fields.size)?, fields)),
                 Rebuild { to, husk, ref fields } => frame.set(to, fill(frame, Cell(frame.get(husk)), fields)),
                 Own { to, cell } => {
                     let cell = Cell(frame.get(cell));
                     frame.set(to, if cell.is_unique() { cell } else { machine.unshare(cell)? }.0);
+                    loads!();
                 }
                 Release { cell, ref remains } => {
                     let cell = Cell(frame.get(cell));
@@ -202,13 +268,7 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 Steal(Binary { to, a, b }) => {
                     frame.set(to, machine.serve(Service::Steal, frame.get(a), read(frame, b))?)
                 }
-                Jump { target, ticks } => {
-                    fuel -= ticks;
-                    if fuel < 0 {
-                        return Err(Stop::Steps);
-                    }
-                    next = at(target);
-                }
+                Jump { target, ticks } => jump!(target, ticks),
                 IfEqual(it) => jump_if!(Equal: it),
                 IfNotEqual(it) => jump_if!(NotEqual: it),
                 IfLess(it) => jump_if!(Less: it),

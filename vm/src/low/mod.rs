@@ -36,6 +36,8 @@ pub struct Module {
     /// By number of arguments, the function that applies a closure of another arity. At 0, it forces a shared thunk.
     pub fallbacks: Vec<FunctionId>,
     pub tables: Tables,
+    /// False only after [`Module::without_steps`].
+    pub counts_steps: bool,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -233,7 +235,7 @@ impl Module {
             }
             graph::tidy(function);
         }
-        self
+        Self { counts_steps: false, ..self }
     }
 }
 

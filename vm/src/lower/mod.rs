@@ -60,7 +60,7 @@ pub fn lower(
         CompileError::admit("the instructions of a program", instructions, MOST_INSTRUCTIONS)?;
     }
     let fallbacks = lowering.fallbacks();
-    Module { functions: lowering.functions, entry, fallbacks, tables: lowering.shapes.tables }
+    Module { functions: lowering.functions, entry, fallbacks, tables: lowering.shapes.tables, counts_steps: true }
         .finish(options.optimise, observe)
 }
 

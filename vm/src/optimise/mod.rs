@@ -9,6 +9,7 @@ mod direct;
 mod flow;
 mod fuse;
 mod inline;
+mod invariants;
 mod occurrences;
 mod outline;
 mod reverse;
@@ -37,21 +38,25 @@ pub fn optimise(program: Program, observe: Observer) -> Program {
     passes.simplify();
     // Functions come first: a loop must have all of its parameters before it is known which of them are needed.
     for _ in 0..ROUNDS {
-        if !(passes.run("arity", |program, _| arity::raise(program)) || passes.simplify()) {
+        let changed = passes.run("arity", |program, _| arity::raise(program))
+            || passes.run("invariants", |program, _| invariants::hoist_invariants(program))
+            || passes.simplify();
+        if !changed {
             break;
         }
     }
-    for _ in 0..ROUNDS {
+    for round in 0..ROUNDS {
         let mut total_folds = FxHashSet::default();
-        let changed = passes.run("strictness", |program, _| strictness::evaluate_early(program, &mut total_folds))
+        let mut changed = passes.run("strictness", |program, _| strictness::evaluate_early(program, &mut total_folds))
             | passes.run("reverse", |program, _| reverse::reverse_folds(program, &total_folds))
             | passes.simplify()
             | passes.run("fuse", |program, _| fuse::fuse_matches(program))
             | passes.run("unbox", |program, _| unbox::unbox(program));
         // These go by size, which means little until the tuples and the thunks are gone.
-        let changed = changed
-            || passes.run("unroll", unroll::unroll)
-            || passes.run("outline", |program, _| outline::outline_large_arms(program));
+        if !changed || round >= ROUNDS / 2 {
+            changed |= passes.run("unroll", unroll::unroll)
+                | passes.run("outline", |program, _| outline::outline_large_arms(program));
+        }
         if !changed {
             break;
         }

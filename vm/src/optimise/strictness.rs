@@ -106,7 +106,6 @@ impl Analysis<'_> {
         let mut forces = Block::default();
         for variable in bound.iter_mut().filter(|variable| demand.contains(variable)) {
             if self.variables.mark_evaluated(*variable) {
-                self.changed = true;
                 let thunk = self.variables.fresh(false);
                 forces.push(vec![replace(variable, thunk)], Operation::Force, vec![thunk.into()]);
             }
