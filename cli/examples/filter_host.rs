@@ -12,7 +12,7 @@ const BUDGET: u64 = 1_000_000;
 const FILTERS: [(&str, &str); 3] = [
     ("shout", r"def main (text : Bytes) : Bytes = \put. text (\c. put (if c >= 'a' && c <= 'z' then c - 32 else c))"),
     ("echo", r"def main (text : Bytes) : Bytes = \put. text (\_. text put)"),
-    ("bomb", r"def main (text : Bytes) : Bytes = \put. text (\_ again end. again (again end)) (put 'x')"),
+    ("bomb", r"def main (text : Bytes) : Bytes = \put. text (\_ again rest. again (again rest)) (put 'x')"),
 ];
 
 /// The filter's code, or `None` if it is too costly. A new compiler reads no files, whatever the source imports.
