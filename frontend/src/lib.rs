@@ -27,6 +27,7 @@ mod types;
 
 pub use compile::{Compiled, Load, compile};
 pub use diagnostic::{Diagnostic, Kind, Rejection};
+pub use limits::LONGEST_SOURCE;
 pub use source::{Source, Span};
 
 /// `1 field`, `2 fields`.

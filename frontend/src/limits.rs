@@ -6,6 +6,9 @@ use std::rc::Rc;
 use crate::diagnostic::Fallible;
 use crate::{Diagnostic, Kind};
 
+/// In bytes.
+pub const LONGEST_SOURCE: usize = 8 << 20;
+
 #[derive(Clone, Copy)]
 pub struct Limit {
     what: &'static str,
@@ -14,8 +17,11 @@ pub struct Limit {
 }
 
 impl Limit {
-    pub const SOURCE: Self =
-        Self { what: "source size in bytes", allowed: 8 << 20, advice: "pass large data as an argument, with `@path`" };
+    pub const SOURCE: Self = Self {
+        what: "source size in bytes",
+        allowed: LONGEST_SOURCE as u64,
+        advice: "pass large data as an argument, with `@path`",
+    };
     pub const NESTING: Self =
         Self { what: "nesting", allowed: 20_000, advice: "move a part of it to a definition of its own" };
     pub const IMPORTS: Self = Self { what: "imported files", allowed: 1_000, advice: "merge some of them" };

@@ -133,7 +133,7 @@ fn token(rest: &str, first: char) -> Lexed<Token> {
 
 /// `starts_with`, but most marks are ruled out by their first byte, without a call.
 pub fn begins(text: &str, mark: &str) -> bool {
-text.as_bytes().first() == mark.as_bytes().first() && text.starts_with(mark)
+    text.as_bytes().first() == mark.as_bytes().first() && text.starts_with(mark)
 }
 
 fn bad_character() -> Diagnostic {

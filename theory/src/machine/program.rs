@@ -9,13 +9,10 @@
 use std::collections::BTreeSet;
 use std::fmt::Write;
 
-use strc_frontend::{Diagnostic, Kind, Span};
+use strc_frontend::{Diagnostic, Kind, LONGEST_SOURCE, Span};
 
 use super::alphabet::bits;
 use super::{BLANK, Clock, Direction, Machine, Next};
-
-/// The longest program, which is the longest source that the frontend reads.
-const LONGEST: usize = 16 << 20;
 
 impl Machine {
     /// A program `Word -> Word` in pure STR.
@@ -29,8 +26,9 @@ impl Machine {
         program.states();
         for state in 0..self.states.len() {
             program.row(state);
-            if program.text.len() > LONGEST {
-                let error = Diagnostic::new(format!("the limit on the program of a machine is {} MiB", LONGEST >> 20));
+            if program.text.len() > LONGEST_SOURCE {
+                let error =
+                    Diagnostic::new(format!("the limit on the program of a machine is {} MiB", LONGEST_SOURCE >> 20));
                 let error = error.of_kind(Kind::Limit).label(Span::default(), "");
                 return Err(error.hint("a rule whose state is `*` is repeated in each state").into());
             }
