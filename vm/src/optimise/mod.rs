@@ -26,7 +26,7 @@ pub use occurrences::prune;
 use rustc_hash::FxHashSet;
 
 use crate::Observer;
-use crate::tree::Program;
+use crate::tree::{Program, renumber};
 use inline::Budget;
 
 /// The most rounds of each phase.
@@ -38,6 +38,7 @@ pub fn optimise(program: Program, observe: Observer) -> Program {
     passes.simplify();
     // Functions come first: a loop must have all of its parameters before it is known which of them are needed.
     for _ in 0..ROUNDS {
+        renumber(&mut passes.program);
         let changed = passes.run("arity", |program, _| arity::raise(program))
             || passes.run("invariants", |program, _| invariants::hoist_invariants(program))
             || passes.simplify();
@@ -46,6 +47,7 @@ pub fn optimise(program: Program, observe: Observer) -> Program {
         }
     }
     for round in 0..ROUNDS {
+        renumber(&mut passes.program);
         let mut total_folds = FxHashSet::default();
         let mut changed = passes.run("strictness", |program, _| strictness::evaluate_early(program, &mut total_folds))
             | passes.run("reverse", |program, _| reverse::reverse_folds(program, &total_folds))

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::{Atom, Block, Function, Match, Operation, Statement, Variable, Variables, deep};
+use super::{Atom, Block, Function, Match, Operation, Program, Statement, Table, Variable, Variables, deep};
 
 pub fn copy_block(block: &Block, variables: &mut Variables) -> Block {
     Copier { variables, renamed: FxHashMap::default() }.block(block)
@@ -10,6 +10,27 @@ pub fn copy_block(block: &Block, variables: &mut Variables) -> Block {
 
 pub fn copy_function(function: &Function, variables: &mut Variables) -> Function {
     Copier { variables, renamed: FxHashMap::default() }.function(function)
+}
+
+/// Numbers the variables from 0 again. Each pass makes many, and pays for every number in each of its tables.
+pub fn renumber(Program { body, variables, .. }: &mut Program) {
+    let (old, mut numbers) = (std::mem::take(variables), Table::<Option<Variable>>::default());
+    let mut rename = |variable: &mut Variable| {
+        *variable = *numbers[*variable].get_or_insert_with(|| variables.fresh(old.is_evaluated(*variable)));
+    };
+    body.rewrite(&mut |block| {
+        for Statement { targets, operation, .. } in &mut block.statements {
+            targets.iter_mut().for_each(&mut rename);
+            if let Operation::Lambda(function) = operation {
+                function.parameters.iter_mut().for_each(&mut rename);
+            }
+        }
+        for atom in block.statements.iter_mut().flat_map(|it| &mut it.operands).chain(&mut block.results) {
+            if let Atom::Variable(variable) = atom {
+                rename(variable);
+            }
+        }
+    });
 }
 
 struct Copier<'a> {

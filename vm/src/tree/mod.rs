@@ -14,7 +14,7 @@ use std::ops::{Index, IndexMut};
 
 use strc_kernel::Operator;
 
-pub use copy::{copy_block, copy_function};
+pub use copy::{copy_block, copy_function, renumber};
 pub use data::{Constructor, Data, Field, Layouts};
 
 /// Runs `work`, on a new piece of stack if this one is nearly full. Every recursion over a program goes through it.
