@@ -8,7 +8,7 @@ use std::mem::{replace, swap, take};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::inline::SMALL_THUNK;
+use super::inline::{GIVEN_FUNCTION, SMALL_THUNK};
 use super::occurrences::Occurrences;
 use super::{prune, separate_direct_functions};
 use crate::tree::{Atom, Block, Function, Match, Operation, Program, Statement, Table, Variable, Variables, deep};
@@ -29,6 +29,7 @@ pub fn evaluate_early(program: &mut Program, total_folds: &mut FxHashSet<Variabl
         occurrences,
         summaries: FxHashMap::default(),
         owner: None,
+        state: FxHashSet::default(),
         total_folds,
         changed: false,
     };
@@ -50,6 +51,8 @@ struct Analysis<'a> {
     summaries: FxHashMap<Variable, Summary>,
     /// The innermost function.
     owner: Option<Variable>,
+    /// What is handed to a loop's next turn or is a part of that, with the function that hands it on.
+    state: FxHashSet<(Atom, Option<Variable>)>,
     total_folds: &'a mut FxHashSet<Variable>,
     changed: bool,
 }
@@ -139,13 +142,27 @@ impl Analysis<'_> {
             Operation::Apply => self.call(operands, before),
             Operation::Delay(block) => {
                 let own = self.block(block, &[]);
-                if !demand.contains(&targets[0]) {
+                if !demand.contains(&targets[0]) && !self.is_state(targets[0]) {
                     return Demand::default();
                 }
                 self.changed |= self.variables.mark_evaluated(targets[0]);
                 own
             }
+            // Thunks in the state would pile up as the state itself would.
+            Operation::Construct(_) if self.is_state(targets[0]) => {
+                operands.iter_mut().for_each(|field| self.evaluate(field, true, before));
+                Demand::default()
+            }
+            Operation::Lambda(function) if self.is_state(targets[0]) => {
+                self.hand_on_captures(&function.body);
+                Demand::default()
+            }
             Operation::Match(choice) => {
+                for (position, target) in targets.iter().enumerate() {
+                    if self.is_state(*target) {
+                        choice.arms.iter().for_each(|(_, arm)| self.hand_on(arm.results[position]));
+                    }
+                }
                 let wanted: Vec<_> = targets.iter().map(|target| demand.contains(target)).collect();
                 for target in targets.iter().filter(|target| demand.contains(target)) {
                     self.changed |= self.variables.mark_evaluated(*target);
@@ -177,19 +194,42 @@ impl Analysis<'_> {
     fn call(&mut self, operands: &mut [Atom], before: &mut Block) -> Demand {
         let callee = operands[0].variable();
         let Some(summary) = callee.and_then(|callee| self.summaries.get(&callee)) else { return Demand::default() };
-        let mut demand = summary.demand.clone();
+        let (mut demand, mut needed) = (summary.demand.clone(), Vec::new());
         for (argument, parameter) in operands[1..].iter_mut().zip(&summary.parameters) {
             if summary.is_open && *argument == Atom::from(*parameter) {
                 continue;
             }
             demand.remove(parameter);
             if summary.is_open || self.variables.is_evaluated(*parameter) {
-                self.changed |= !self.variables.is_evaluated(*argument);
-                *argument = before.force(self.variables, *argument);
+                needed.push(argument);
             }
         }
-        demand.extend(callee.filter(|_| summary.is_open));
+        let is_turn = summary.is_open;
+        needed.into_iter().for_each(|argument| self.evaluate(argument, is_turn, before));
+        demand.extend(callee.filter(|_| is_turn));
         demand
+    }
+
+    fn evaluate(&mut self, atom: &mut Atom, is_state: bool, before: &mut Block) {
+        self.changed |= !self.variables.is_evaluated(*atom);
+        *atom = before.force(self.variables, *atom);
+        if is_state {
+            self.hand_on(*atom);
+        }
+    }
+
+    fn is_state(&self, variable: Variable) -> bool {
+        self.state.contains(&(variable.into(), self.owner))
+    }
+
+    fn hand_on(&mut self, atom: Atom) {
+        self.state.insert((atom, self.owner));
+    }
+
+    fn hand_on_captures(&mut self, body: &Block) {
+        if body.size_within(GIVEN_FUNCTION).is_some() {
+            body.walk(&mut |statement| statement.operands.iter().for_each(|operand| self.hand_on(*operand)));
+        }
     }
 }
 
