@@ -98,6 +98,19 @@ scottQueue size n = let Queue _ _ s = times n turn (Queue (foldl' (flip cons) ni
     turn (Queue front back s) =
       choose front (Queue (backward back nil) nil s) (\x rest -> Queue rest (cons ((x * 5 + 1) .&. 0xffff) back) (s + x))
 
+data Stream = Done | More (Int -> (Int, Stream))
+
+stream :: Int -> Int
+stream n = total 0 (mapped (\x -> (x * x) .&. 0xffff) (count n 0))
+  where
+    count :: Int -> Int -> Stream
+    count 0 _ = Done
+    count k !i = More (\_ -> let !rest = count (k - 1) (i + 1) in (i, rest))
+    mapped _ Done = Done
+    mapped f (More pull) = More (\u -> case pull u of (x, rest) -> let !y = f x; !more = mapped f rest in (y, more))
+    total !s Done = s
+    total !s (More pull) = case pull 0 of (x, rest) -> total (s + x) rest
+
 quicksort :: [Int] -> [Int] -> [Int]
 quicksort [] rest = rest
 quicksort (pivot : others) rest = let (small, large) = partition (< pivot) others in quicksort small (pivot : quicksort large rest)
@@ -120,6 +133,7 @@ main = do
     "pipeline" -> print (pipeline (number 0))
     "monus" -> print (monus (number 0) (number 1))
     "scott_queue" -> print (scottQueue (number 0) (number 1))
+    "stream" -> print (stream (number 0))
     "quicksort" -> ints >>= list . (`quicksort` [])
     "sieve" -> list (sieve [2 .. number 0])
     _ -> fail ("no program named " ++ name)

@@ -74,6 +74,11 @@ let scott_queue size n =
   let _, _, sum = times n turn (List.fold_left (fun xs i -> cons i xs) nil (List.init size Fun.id), nil, 0) in
   sum
 
+type stream = Done | More of (int -> int * stream)
+let rec count n i = if n = 0 then Done else More (fun _ -> (i, count (n - 1) (i + 1)))
+let rec map f = function Done -> Done | More pull -> More (fun u -> let x, rest = pull u in (f x, map f rest))
+let rec sum total = function Done -> total | More pull -> let x, rest = pull 0 in sum (total + x) rest
+
 let rec quicksort xs rest = match xs with
   | [] -> rest
   | (pivot : int) :: others ->
@@ -101,6 +106,7 @@ let () =
   | "pipeline" -> int (pipeline (number 0))
   | "monus" -> int (monus (number 0) (number 1))
   | "scott_queue" -> int (scott_queue (number 0) (number 1))
+  | "stream" -> int (sum 0 (map (fun x -> x * x land 0xffff) (count (number 0) 0)))
   | "quicksort" -> list (quicksort (ints ()) [])
   | "sieve" -> list (sieve (List.init (number 0 - 1) (fun i -> i + 2)))
   | name -> failwith ("no program named " ^ name)

@@ -163,6 +163,30 @@ def main (n : Nat) : Int = n step (\k. k 0 0) (\a b. a + b)";
     }
 }
 
+#[test]
+fn thunks_do_not_pile_up_inside_the_state() {
+    let church_field = r"type Option a = forall r. r -o (a -o r) -o r
+def some (x : a) : Option a = \_ k. k x
+def main (n : Nat) : Int = n (\(o : Option Int). o (some 1) (\x. some (x + 1))) (\none _. none) 0 (\x. x)";
+    let closure = r"def main (n : Nat) : Int = n (\next f. let v = f 1 in next (\x. x + v)) (\f. f 0) (\x. x)";
+    let closure_in_data = r"data Box = Empty | Box (Int -o Int)
+def step (b : Box) : Box = match b with | Empty -> Empty | Box f -> let v = f 1 in Box (\x. x + v) end
+def main (n : Nat) : Int = match n step (Box (\x. x)) with | Empty -> 0 | Box f -> f 0 end";
+    for text in [church_field, closure, closure_in_data] {
+        let run = optimised(text).run(&["300000"], Limits { memory: 64 << 10, ..ROOMY });
+        assert_eq!(run.map(|it| it.0).as_deref(), Ok("300000"), "{text}");
+    }
+}
+
+#[test]
+fn a_long_list_keeps_its_items_when_its_cells_change_places() {
+    // Every third is too large to be immediate.
+    let mut items: Vec<i64> = (0..6_000).map(|i| (i * 7919 % 6007) << if i % 3 == 0 { 50 } else { 0 }).collect();
+    let input = format!("{items:?}");
+    items.sort();
+    gives(include_str!("../../examples/merge_sort.str"), &[(&[&input], &format!("{items:?}"))]);
+}
+
 const DEEP: &str = r"def main (n : Nat) : Int = n (\next i. i - next (i + 1)) (\_. 0) 1";
 
 #[test]

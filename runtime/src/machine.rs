@@ -6,6 +6,7 @@ use std::ptr::NonNull;
 use crate::cell::{CODE, Cell, Header, THUNK_VALUE, duplicate, immediate};
 use crate::heap::{Arena, Audit, Budget};
 use crate::host::{Limits, Stop};
+use crate::locality::Locality;
 use crate::register;
 use crate::tables::{Output, Tables};
 
@@ -30,6 +31,8 @@ pub enum Service {
     GrowOutput,
     /// Takes a value and writes it to the output. It is given how many there are, and returns one more.
     EmitValue,
+    /// Says that a loop took this many turns to build a list, whose cells after the first may then change places.
+    Walked,
 }
 
 pub struct Machine<'a> {
@@ -40,6 +43,7 @@ pub struct Machine<'a> {
     registers: NonNull<[u64]>,
     free_lists: u32,
     arena: Arena,
+    locality: Locality,
     pub(crate) audit: Option<Audit>,
     /// Cells whose last reference is gone, but whose fields are not dropped yet.
     dying: Vec<Cell>,
@@ -62,6 +66,7 @@ impl<'a> Machine<'a> {
             registers: NonNull::from(Box::leak(registers.into_boxed_slice())),
             free_lists: tables.free_list_register(0),
             arena: Arena::default(),
+            locality: Locality::default(),
             audit: tables.stress.then(Audit::default),
             dying: Vec::new(),
             arguments: Vec::new(),
@@ -245,6 +250,7 @@ impl<'a> Machine<'a> {
                 Service::Free => self.free(Cell(first), second as u32),
                 Service::Destroy => self.destroy(Cell(first)),
                 Service::GrowOutput => self.grow_output(first as usize)?,
+                Service::Walked => self.locality.walked(first, second as usize, self.tables, &self.budget),
                 Service::EmitValue => {
                     self.flatten(first, u64::MAX)?;
                     self.release(first);

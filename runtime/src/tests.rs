@@ -2,7 +2,7 @@
 
 use crate::cell::{Cell, Header, duplicate};
 use crate::host::{Limits, Packed, Stop};
-use crate::{Input, Machine, Output, Recipe, Shape, Tables, integer};
+use crate::{Input, Machine, Output, Recipe, Service, Shape, Tables, integer};
 
 const CONS: Header = Header::new(1, Header::DATA);
 
@@ -82,6 +82,32 @@ fn a_copy_outlives_the_cell_that_it_shares_its_fields_with() {
         machine.finish(copy.0, 0)
     };
     assert_eq!(outcome.unwrap().result, Packed::Data(vec![1, i64::MAX, 1, 2, 0]));
+}
+
+fn cells(list: u64) -> Vec<Cell> {
+    // SAFETY: the tests pass only live lists.
+    std::iter::successors(Cell::of(list), |cell| Cell::of(unsafe { cell.get(2) })).collect()
+}
+
+#[test]
+fn a_scattered_list_is_put_in_order_up_to_its_shared_part() {
+    let tables = tables(false);
+    let mut machine = machine(&tables, 1 << 20);
+    let ordered = cells(list(&mut machine, 0..1_000).unwrap());
+    let scattered: Vec<_> = (0..1_000).map(|index| ordered[index * 617 % 1_000]).collect();
+    // SAFETY: the cells are ours, and are linked into one list again before it is used.
+    let (after, items) = unsafe {
+        scattered.windows(2).for_each(|pair| pair[0].set(2, pair[1].0));
+        scattered[999].set(2, 1);
+        duplicate(scattered[900].0);
+        machine.serve(Service::Walked, scattered[0].0, 1_000).unwrap();
+        let after = cells(scattered[0].0);
+        let items: Vec<_> = after.iter().map(|cell| integer(cell.get(1))).collect();
+        (after, items)
+    };
+    assert!(items.into_iter().eq((0..1_000).map(|index| index * 617 % 1_000)));
+    assert!(after[1..900].is_sorted());
+    assert_eq!(after[900..], scattered[900..]);
 }
 
 #[test]

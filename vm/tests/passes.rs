@@ -97,8 +97,11 @@ def main (k : Int) : Int = three (\x. x * x) k", ["2"] => "256";
         r"def main (text : Bytes) : Bytes = \put. text (\c. put (if c >= 'a' && c <= 'z' then c - 32 else c))", ["a-Z"] => "A-Z";
     counts_reuse_the_cells_of_a_list: "counts", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
     prefetch_asks_for_the_list_that_waits: "prefetch", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
+    locality_reports_a_list_and_its_turns: "locality", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
     ticks_are_paid_once_a_turn: "ticks",
         r"def main (xs : Seq Int) : Int = xs (\x next at. if x == 0 then at else next (at + 1)) (\_. -1) 0", ["5 0"] => "1";
+    thread_goes_straight_to_the_next_turn: "thread",
+        r"def main (xs : Seq Int) : List Int = xs (\x rest. if x > 0 then Cons x rest else rest) Nil", ["5 0 2"] => "[5, 2]";
     thread_jumps_past_a_condition: "thread",
         r"def main (a : Int) (b : Int) : List Int = if a > 0 && 12 % a == b then [a] else []", ["5", "2"] => "[5]";
 }

@@ -58,6 +58,6 @@ impl Writer<'_> {
             let special = this.builder.ins().imul(a, if wants_quotient { b } else { above });
             this.detour(would_trap, When::False, [special], |this| [signed(this)])
         };
-        self.either(is_wide, wide, narrow)[0]
+        self.fork(is_wide, true, wide, narrow)[0]
     }
 }

@@ -1,8 +1,8 @@
 //! Allocation, counting and boxing, each with its usual case inline.
 
-use cranelift::prelude::{InstBuilder, IntCC, MemFlagsData, Value, types};
+use cranelift::prelude::{InstBuilder, IntCC, MemFlagsData, StackSlotData, StackSlotKind, Value, types};
 use strc_runtime::cell::Header;
-use strc_runtime::{Service, register};
+use strc_runtime::{LONG_WALK, Service, register};
 use strc_vm::low::{Item, Operand};
 
 use super::writer::{TRUSTED, When};
@@ -42,16 +42,20 @@ impl Writer<'_> {
         if self.is_compact {
             return self.request(Service::Duplicate as u64, value, value);
         }
-        let is_immediate = self.is_immediate(value);
-        self.detour(is_immediate, When::False, [], |this| this.count(value, 1));
+        self.if_cell(value, |this| this.count(value, 1));
     }
 
     pub(super) fn drop_value(&mut self, value: Value) {
         if self.is_compact {
             return self.request(Service::Release as u64, value, value);
         }
+        self.if_cell(value, |this| this.drop_cell(value));
+    }
+
+    fn if_cell(&mut self, value: Value, then: impl FnOnce(&mut Self) -> [Value; 0]) {
+        let when = if self.integers.contains(&value) { When::RarelyFalse } else { When::False };
         let is_immediate = self.is_immediate(value);
-        self.detour(is_immediate, When::False, [], |this| this.drop_cell(value));
+        self.detour(is_immediate, when, [], then);
     }
 
     fn drop_cell(&mut self, cell: Value) -> [Value; 0] {
@@ -88,6 +92,19 @@ impl Writer<'_> {
         let next = self.register(list);
         self.store(cell, 0, next);
         self.set_register(list, cell);
+    }
+
+    pub(super) fn scratch(&mut self) -> Value {
+        let slot = self.builder.create_sized_stack_slot(StackSlotData::new(StackSlotKind::ExplicitSlot, 16, 3));
+        self.builder.ins().stack_addr(WORD, slot, 0)
+    }
+
+    pub(super) fn walked(&mut self, list: Value, turns: Value) {
+        let is_long = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, turns, LONG_WALK);
+        self.detour(is_long, When::RarelyTrue, [], |this| {
+            this.request(Service::Walked as u64, list, turns);
+            []
+        });
     }
 
     pub(super) fn construct(&mut self, header: Header, fields: &[Operand]) -> Value {
@@ -159,6 +176,7 @@ impl Writer<'_> {
     }
 
     pub(super) fn unbox(&mut self, value: Value, consumes: bool) -> Value {
+        self.integers.insert(value);
         let (is_immediate, small) = (self.is_immediate(value), self.builder.ins().sshr_imm_u(value, 1));
         let [integer] = self.detour(is_immediate, When::RarelyFalse, [small], |this| {
             let large = this.load(value, 1);

@@ -133,6 +133,7 @@ impl Writer<'_> {
             Operation::Tag => self.tag(operands[0]),
             Operation::Untag => self.builder.ins().ushr_imm_u(operands[0], 1),
             Operation::Load(word) => self.load(operands[0], word),
+            Operation::Scratch => self.scratch(),
             Operation::Header => self.header(operands[0]),
             Operation::Own(header) => self.own(header, operands[0]),
             Operation::Steal => self.answer(Service::Steal as u64, operands[0], operands[1]),
@@ -145,6 +146,8 @@ impl Writer<'_> {
                     Operation::SetRegister(register) => self.set_register(register, operands[0]),
                     Operation::Store(word) => self.store(operands[0], word, operands[1]),
                     Operation::Free(words) => self.free(operands[0], words),
+                    Operation::EndScratch => {}
+                    Operation::Walked => self.walked(operands[0], operands[1]),
                     Operation::Prefetch => self.prefetch(operands[0]),
                     Operation::Drop => self.drop_value(operands[0]),
                     _ => unreachable!("counting has removed it, or it needs its operands as they are"),

@@ -3,7 +3,7 @@
 use cranelift::codegen::ir::{BlockArg, FuncRef};
 use cranelift::prelude::{Block, FunctionBuilder, InstBuilder, MemFlagsData, Value};
 use cranelift_module::FuncId;
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use strc_runtime::register;
 use strc_vm::Module;
 use strc_vm::low::Operand;
@@ -19,6 +19,8 @@ pub struct Writer<'a> {
     pub(super) names: &'a Names,
     references: FxHashMap<FuncId, FuncRef>,
     pub(super) values: Vec<Option<Value>>,
+    /// The values that have been unboxed. They are seldom cells.
+    pub(super) integers: FxHashSet<Value>,
     /// Whether the present block is seldom reached.
     is_cold: bool,
     /// Whether the runtime does all the work on cells, which takes less code and less time to compile.
@@ -39,6 +41,7 @@ impl<'a> Writer<'a> {
             names,
             references: FxHashMap::default(),
             values: Vec::new(),
+            integers: FxHashSet::default(),
             is_cold: false,
             is_compact: false,
         }
@@ -139,10 +142,21 @@ impl<'a> Writer<'a> {
         then: impl FnOnce(&mut Self) -> [Value; N],
         otherwise: impl FnOnce(&mut Self) -> [Value; N],
     ) -> [Value; N] {
-        let [yes, no, join] = [(); 3].map(|()| self.block(false));
+        self.fork(condition, false, then, otherwise)
+    }
+
+    /// The same. If `is_rare`, `then` is laid out of the way.
+    pub(super) fn fork<const N: usize>(
+        &mut self,
+        condition: Value,
+        is_rare: bool,
+        then: impl FnOnce(&mut Self) -> [Value; N],
+        otherwise: impl FnOnce(&mut Self) -> [Value; N],
+    ) -> [Value; N] {
+        let [yes, no, join] = [is_rare, false, false].map(|is_cold| self.block(is_cold));
         self.builder.ins().brif(condition, yes, &[], no, &[]);
-        self.path(yes, join, then);
-        self.path(no, join, otherwise);
+        self.path(yes, is_rare, join, then);
+        self.path(no, false, join, otherwise);
         self.meet(join)
     }
 
@@ -160,16 +174,22 @@ impl<'a> Writer<'a> {
             When::RarelyTrue => self.builder.ins().brif(condition, side, &[], join, &usual),
             When::False | When::RarelyFalse => self.builder.ins().brif(condition, join, &usual, side, &[]),
         };
-        let was_cold = self.is_cold;
-        self.is_cold |= is_rare;
-        self.path(side, join, detour);
-        self.is_cold = was_cold;
+        self.path(side, is_rare, join, detour);
         self.meet(join)
     }
 
-    fn path<const N: usize>(&mut self, block: Block, join: Block, write: impl FnOnce(&mut Self) -> [Value; N]) {
+    fn path<const N: usize>(
+        &mut self,
+        block: Block,
+        is_rare: bool,
+        join: Block,
+        write: impl FnOnce(&mut Self) -> [Value; N],
+    ) {
         self.builder.switch_to_block(block);
+        let was_cold = self.is_cold;
+        self.is_cold |= is_rare;
         let results = write(self);
+        self.is_cold = was_cold;
         self.jump(join, &results);
     }
 

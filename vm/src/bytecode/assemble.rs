@@ -2,6 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
+use strc_runtime::cell::Header;
 
 use super::slots::{self, Slots};
 use super::{
@@ -217,7 +218,7 @@ impl Assembler<'_> {
         Box::new(Call { callee, arguments: self.sources(arguments), results, frame: self.slots.end + TEMPORARIES })
     }
 
-    fn fields(&self, header: Option<strc_runtime::cell::Header>, fields: &[Operand]) -> Box<Fields> {
+    fn fields(&self, header: Option<Header>, fields: &[Operand]) -> Box<Fields> {
         let written = (1..).zip(fields).filter(|(_, field)| **field != Operand::Absent);
         let words = written.map(|(word, field)| (word, self.source(*field))).collect();
         Box::new(Fields { header, size: fields.len() as u32 + 1, words })
@@ -271,6 +272,11 @@ impl Assembler<'_> {
                 Instruction::Release { cell: self.slot(operands, 0), remains }
             }
             Operation::Free(size) => Instruction::Free { cell: self.slot(operands, 0), size },
+            Operation::Scratch => {
+                Instruction::Construct { to, fields: self.fields(Some(Header::INTEGER), &[Operand::Absent]) }
+            }
+            Operation::EndScratch => Instruction::Free { cell: self.slot(operands, 0), size: 2 },
+            Operation::Walked => Instruction::Walked { list: self.slot(operands, 0), turns: self.slot(operands, 1) },
             Operation::Share => Instruction::Share { to, from: self.slot(operands, 0) },
             Operation::Duplicate => {
                 let from = self.slot(operands, 0);

@@ -7,7 +7,7 @@
 use strc_kernel::Operator;
 use strc_runtime::cell::{CODE, Cell, Header, duplicate};
 use strc_runtime::host::{Outcome, Stop};
-use strc_runtime::{Machine, Service, integer, register};
+use strc_runtime::{LONG_WALK, Machine, Service, integer, register};
 
 use super::{
     Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Slot, Source, ZERO,
@@ -267,6 +267,11 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 Drop(value) => machine.release(frame.get(value)),
                 Steal(Binary { to, a, b }) => {
                     frame.set(to, machine.serve(Service::Steal, frame.get(a), read(frame, b))?)
+                }
+                Walked { list, turns } => {
+                    if frame.get(turns) as i64 >= LONG_WALK {
+                        machine.serve(Service::Walked, frame.get(list), frame.get(turns))?;
+                    }
                 }
                 Jump { target, ticks } => jump!(target, ticks),
                 IfEqual(it) => jump_if!(Equal: it),

@@ -210,6 +210,10 @@ enum Instruction {
     },
     Drop(Slot),
     Steal(Binary),
+    Walked {
+        list: Slot,
+        turns: Slot,
+    },
     /// It also takes steps from the fuel, and checks it.
     Jump {
         target: Address,

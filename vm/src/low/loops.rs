@@ -180,7 +180,7 @@ fn fill(address: Value, value: Operand) -> Instruction {
 fn start(function: &mut Function, entry: &mut Block, wrapping: Wrapping) -> (Carried, Operand) {
     let parameter = function.fresh(Class::Raw);
     let Wrapping::Arithmetic(operator) = wrapping else {
-        let root = push_raw(function, entry, Operation::Construct(Header::INTEGER), &[Operand::Absent]);
+        let root = push_raw(function, entry, Operation::Scratch, &[]);
         return (Carried::Hole { root, address: parameter }, field_address(function, entry, root, 0));
     };
     let neutral = i64::from(operator == Multiply) - i64::from(operator == And);
@@ -235,7 +235,7 @@ fn leave(function: &mut Function, block: &mut Block, carried: &[Option<Carried>]
             Some(Carried::Hole { root, address }) => {
                 block.instructions.push(fill(address, result));
                 let whole = push_raw(function, block, Operation::Load(1), &[root.into()]);
-                block.instructions.push(Instruction::new(&[], Operation::Free(2), &[root.into()]));
+                block.instructions.push(Instruction::new(&[], Operation::EndScratch, &[root.into()]));
                 whole.into()
             }
         };

@@ -8,6 +8,7 @@ mod borrow;
 mod counts;
 mod graph;
 mod liveness;
+mod locality;
 mod loops;
 mod peephole;
 mod prefetch;
@@ -134,6 +135,11 @@ pub enum Operation {
     Release(Header),
     /// Gives back a husk of this many words.
     Free(u32),
+    /// A cell of two words that no value refers to, and its end, which comes before the function's.
+    Scratch,
+    EndScratch,
+    /// See [`Service::Walked`](strc_runtime::Service::Walked). It does nothing for a short walk.
+    Walked,
     /// Its operand with one more reference.
     Share,
     Duplicate,
@@ -212,6 +218,7 @@ impl Module {
         self.each("counts", observe, |_, function, _| graph::tidy(function));
         if optimise {
             self.each("prefetch", observe, |_, function, _| prefetch::prefetch_held_cells(function));
+            self.each("locality", observe, |_, function, _| locality::report_walks(function));
             self.each("ticks", observe, |_, function, _| ticks::gather_ticks(function));
             self.each("thread", observe, |_, function, _| thread::thread_jumps(function));
         }
