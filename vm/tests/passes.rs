@@ -95,6 +95,9 @@ def main (k : Int) : Int = three (\x. x * x) k", ["2"] => "256";
         r"def main (n : Nat) : Int = n (\next i. i * i + next (i + 1)) (\_. 100) 0", ["4"] => "114";
     tabulate_classifies_a_byte_by_a_load: "tabulate",
         r"def main (text : Bytes) : Bytes = \put. text (\c. put (if c >= 'a' && c <= 'z' then c - 32 else c))", ["a-Z"] => "A-Z";
+    charges_of_one_price_are_counted_and_paid_once: "charges",
+        r"def scale (k : Int) : Int = if k > 9 then k * 3 - 1 else k
+def main (k : Int) : Int = 1 + scale (scale k)", ["10"] => "87";
     counts_reuse_the_cells_of_a_list: "counts", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
     prefetch_asks_for_the_list_that_waits: "prefetch", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
     locality_reports_a_list_and_its_turns: "locality", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";

@@ -5,6 +5,7 @@
 //! tail recursion into that loop, and then make ownership explicit.
 
 mod borrow;
+mod charges;
 mod counts;
 mod graph;
 mod liveness;
@@ -206,6 +207,7 @@ impl Module {
             self.each("loops", observe, |id, function, _| loops::make_loop(id, function));
             self.each("select", observe, |_, function, _| select::replace_branches(function));
             self.each("tabulate", observe, |_, function, tables| tabulate::tabulate(function, tables));
+            self.each("charges", observe, |_, function, _| charges::merge_charges(function));
             for (id, function) in self.functions.iter_mut().enumerate() {
                 husks.insert(id, reuse::pair_cells(function)?);
             }

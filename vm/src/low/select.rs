@@ -65,7 +65,7 @@ impl Merger<'_> {
         let common = yes.ticks.min(no.ticks);
         self.block.ticks += common;
         let [if_yes, if_no] = [&mut yes, &mut no].map(|arm| {
-            let mut steps = Operand::Constant(arm.ticks - common);
+            let mut steps = Operand::Constant(0);
             for instruction in take(&mut arm.instructions) {
                 match instruction.operation {
                     Operation::Charge => steps = self.binary(Operator::Add, instruction.operands[0], steps),
@@ -74,9 +74,12 @@ impl Merger<'_> {
             }
             steps
         });
-        let steps = self.select(if_yes, if_no);
-        if steps != Operand::Constant(0) {
-            self.block.instructions.push(Instruction::new(&[], Operation::Charge, &[steps]));
+        // The arms' own ticks are kept apart, since they depend on the condition alone.
+        for [yes, no] in [[yes.ticks, no.ticks].map(|ticks| Operand::Constant(ticks - common)), [if_yes, if_no]] {
+            let steps = self.select(yes, no);
+            if steps != Operand::Constant(0) {
+                self.block.instructions.push(Instruction::new(&[], Operation::Charge, &[steps]));
+            }
         }
         yes.exit.operands.iter_mut().zip(no.exit.operands).for_each(|(a, b)| *a = self.select(*a, b));
         self.block.exit = yes.exit;
@@ -108,6 +111,12 @@ impl Merger<'_> {
             }
             _ if self.definitions.of(no) == Some((Operator::Add, yes, Constant(1))) => {
                 self.binary(Operator::Subtract, no, self.condition)
+            }
+            _ if let Some((Operator::Add, base, added)) = self.definitions.of(no)
+                && base == yes =>
+            {
+                let added = self.select(Constant(0), added);
+                self.binary(Operator::Add, base, added)
             }
             (_, Constant(0)) if self.definitions.is_bit(yes) => self.binary(Operator::And, self.condition, yes),
             (Constant(1), _) if self.definitions.is_bit(no) => self.binary(Operator::Or, self.condition, no),
