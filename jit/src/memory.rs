@@ -3,7 +3,7 @@
 
 use std::sync::{Mutex, PoisonError};
 
-use cranelift_jit::{JITBuilder, JITModule};
+use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
 use strc_runtime::Tables;
 use strc_runtime::host::{Limits, Outcome, Packed, Stop};
@@ -26,7 +26,8 @@ struct Code(Mutex<Option<JITModule>>);
 
 impl Jit {
     pub fn new(module: &Module) -> Result<Self, Error> {
-        let builder = JITBuilder::with_isa(target(Purpose::Memory)?, default_libcall_names());
+        let mut builder = JITBuilder::with_isa(target(Purpose::Memory)?, default_libcall_names());
+        builder.memory_provider(Box::new(reserve(module)?));
         let mut code = Code(Mutex::default());
         let output = code.module().insert(JITModule::new(builder));
         let entry = Generator::new(output, module, None)?.program()?;
@@ -40,6 +41,16 @@ impl Jit {
         // SAFETY: the entry and the tables are of one module, and the code is mapped while `self` lives.
         unsafe { native::run(self.entry, &self.tables, arguments, limits) }
     }
+}
+
+/// One range of addresses for all the code. A call reaches only 2 GiB, and pages that are mapped one by one may lie
+/// on both sides of another run's stack.
+fn reserve(module: &Module) -> Result<ArenaMemoryProvider, Error> {
+    let blocks = module.functions.iter().flat_map(|function| &function.blocks);
+    let parts: usize = blocks.map(|block| 1 + block.instructions.len() + block.operands().count()).sum();
+    // It is far more than the code takes, but only the pages that are written cost memory.
+    let bytes = ((16 << 20) + parts * (4 << 10)).min(1 << 30);
+    ArenaMemoryProvider::new_with_size(bytes).map_err(Error::cranelift)
 }
 
 impl Code {

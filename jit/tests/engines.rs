@@ -235,6 +235,17 @@ fn deep_terms_compile_on_a_small_stack() {
 }
 
 #[test]
+fn code_is_made_where_the_free_pages_lie_far_apart() {
+    let map = |bytes| memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon().ok();
+    // Once the gaps that are already there are full, each small mapping lies between two large ones.
+    let _filling: Vec<_> = (0..1_000).map(|_| map(4 << 10)).collect();
+    let (gaps, _walls): (Vec<_>, Vec<_>) = (0..8).map(|_| (map(4 << 10), map(3 << 30))).unzip();
+    drop(gaps);
+    let engines = optimised(include_str!("../../examples/pure/add.str"));
+    assert_eq!(engines.run(&["0b11", "0b1"], ROOMY).unwrap().0.trim_start_matches(['0', 'b']), "100");
+}
+
+#[test]
 fn one_program_runs_on_many_threads() {
     let engines =
         optimised(r"def main (n : Nat) : List Int = n (\xs. match xs with | Nil -> [1, 2] | Cons _ xs -> xs end) Nil");
