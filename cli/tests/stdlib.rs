@@ -473,3 +473,18 @@ fn the_pure_modules_are_pure() {
         assert_eq!(verified.judgement().system, strc_kernel::System::Str);
     }
 }
+
+/// An item of a list may be used only once, so these must read their text in one pass.
+#[test]
+fn the_pieces_of_a_text_can_be_parsed_and_compared() {
+    let source = r#"import std.list import std.seq import std.text
+def each (f : Bytes -o r) (t : Bytes) : List r = list.map (length t) (\piece. f (to_seq (length t) piece)) (split ',' t)
+def main (t : Bytes) = (each parse_decimal t, each parse_hex t, each (equal "12") t, each (\p. equal p "-3") t)"#;
+    let runner = strc::Compiler::new().compile("pieces", source).unwrap().prepare(strc::Engine::Vm).unwrap();
+    let (run, mut printed) = (runner.run([Value::Bytes(b"12,-3,-,--1".into())], &strc::Limits::new()), Vec::new());
+    run.unwrap().write_to(&mut printed).unwrap();
+    assert_eq!(
+        String::from_utf8(printed).unwrap(),
+        "([Some 12, Some (-3), None, None], [Some 18, None, None, None], [True, False, False, False], [False, True, False, False])"
+    );
+}
