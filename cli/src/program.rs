@@ -7,7 +7,7 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use strc_frontend::Compiled;
 use strc_kernel::{Certificate, Verified};
-use strc_runtime::host::Signature;
+use strc_runtime::host::{Signature, text};
 use strc_theory::notation::{self, Style};
 use strc_vm::Module;
 
@@ -28,7 +28,7 @@ enum Origin {
 impl Program {
     /// Checks a certificate with the kernel alone, so neither its author nor the frontend need be trusted.
     pub fn from_certificate(name: &str, certificate: &[u8]) -> Result<Self, Error> {
-        let verified = Certificate::from_json(certificate).and_then(Certificate::verify);
+        let verified = Certificate::from_json(text::decode(certificate).as_bytes()).and_then(Certificate::verify);
         let verified = verified.map_err(|error| Error::refused(name, &error))?;
         let ty = notation::show(&verified.certificate().types, verified.judgement().ty, Style::Strata);
         Self::new(Origin::Certificate { verified, ty })
@@ -92,7 +92,8 @@ impl Program {
         let message = format!(
             "{} : {} is not FPTIME, so it has no bound and cannot run\n  \
              hint: each argument must be a Word, a Nat, Bytes, a Seq of scalars or a scalar, and the result one of \
-             those or data with no function inside; write these types in its definition",
+             those or data with no function inside; annotate any that were inferred\n  \
+             hint: take a list as a Seq; inside a tuple or other data, return text as a List Byte and a number as an Int",
             self.name(),
             self.type_text()
         );

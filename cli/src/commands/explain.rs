@@ -9,7 +9,7 @@ use strc_kernel::Polynomial;
 use strc_runtime::host::{self, Monomial, Signature};
 
 use super::source::Origin;
-use crate::{Error, ErrorKind, files};
+use crate::{Error, ErrorKind};
 use strc_runtime::host::text::brief;
 
 const EXAMPLES: &str = "\
@@ -31,7 +31,7 @@ pub struct Options {
 }
 
 pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
-    let source = files::read_source(&options.origin.file)?;
+    let source = options.origin.source()?;
     let (explained, _) = options.origin.compiler().with_loader(|entry, load| explain::explain(source, entry, load));
     let Explanation { verified, typings, terms } = explained?;
     let signature = verified.program().map(strc_vm::signature);

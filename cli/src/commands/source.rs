@@ -3,6 +3,8 @@
 use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
+use strc_frontend::Source;
+use strc_runtime::host::text;
 
 use crate::files::{self, Output};
 use crate::{Compiler, Error, ErrorKind, Program};
@@ -26,9 +28,7 @@ impl Origin {
 
     pub fn load(&self) -> Result<Program, Error> {
         let (name, content) = (files::name(&self.file), files::read(&self.file)?);
-        let is_certificate = self.file.extension().is_some_and(|extension| extension == "cert")
-            || content.starts_with(br#"{"strc_certificate""#);
-        if !is_certificate {
+        if !self.is_certificate(&text::decode(&content)) {
             return self.compiler().compile(&name, content);
         }
         let program = Program::from_certificate(&name, &content)?;
@@ -39,6 +39,22 @@ impl Origin {
             )),
             _ => Ok(program),
         }
+    }
+
+    /// The file, for a command that cannot work from a certificate.
+    pub fn source(&self) -> Result<Source, Error> {
+        let source = files::read_source(&self.file)?;
+        if self.is_certificate(&source.text) {
+            return Err(Error::new(
+                ErrorKind::Input,
+                format!("{} is a certificate, and this needs the source", source.name),
+            ));
+        }
+        Ok(source)
+    }
+
+    fn is_certificate(&self, text: &str) -> bool {
+        self.file.extension().is_some_and(|extension| extension == "cert") || text.starts_with(r#"{"strc_certificate""#)
     }
 
     /// An output that is neither the file nor one of its imports.

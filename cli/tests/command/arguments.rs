@@ -121,3 +121,8 @@ fn every_command_has_help_with_examples_and_is_completed() {
         assert!(script.contains(command));
     }
 }
+
+#[test]
+fn a_lone_at_sign_is_not_a_path() {
+    Shell::new().run("strc run examples/wc.str @").fails(2, "write `@@`");
+}

@@ -17,6 +17,16 @@ fn a_certificate_of_format_1_still_opens_and_runs() {
 }
 
 #[test]
+fn a_certificate_opens_however_an_editor_saved_it() {
+    let wide: Vec<u8> = format!("\u{feff}{FORMAT_1}").encode_utf16().flat_map(u16::to_le_bytes).collect();
+    let shell = Shell::new().with("marked.cert", format!("\u{feff}{FORMAT_1}")).with("wide", wide);
+    for file in ["marked.cert", "wide"] {
+        shell.run(&format!("strc run {file} 2 abc --engine vm")).prints("(Seen 4 [97, 98, 97, 98], [[-7]])\n");
+        shell.run(&format!("strc explain {file}")).fails(2, "is a certificate, and this needs the source");
+    }
+}
+
+#[test]
 fn cyclic_cut_and_huge_ones_are_refused() {
     let cyclic_lemma = FORMAT_1.replacen(r#"{"lemma":0}"#, r#"{"lemma":99}"#, 1);
     let cyclic_type = FORMAT_1.replacen(r#"{"data":[0,[]]}"#, r#"{"data":[0,[]]},{"forall":2}"#, 1);

@@ -38,6 +38,9 @@ pub fn read_argument(
     if word.starts_with(b"@") {
         return parse_argument(signature, parameter, word, None);
     }
+    if word.is_empty() {
+        return Err(Failure::Input("`@` must be followed by a path; write `@@` for the character itself".into()));
+    }
     let path = OsString::from_vec(word);
     let origin = if path == "-" { "stdin".into() } else { printable(&path.to_string_lossy()) };
     // A small --max-memory is meant for the program. This limit only keeps an endless file from filling the machine.

@@ -1,5 +1,6 @@
 //! Reads numbers and other scalars from the text of an argument.
 
+use std::borrow::Cow;
 use std::num::IntErrorKind;
 
 use super::text::quoted;
@@ -95,7 +96,7 @@ impl<'a> Scanner<'a> {
         }
         let (at, token) = self.token("a number")?;
         let value = parse_integer(token).and_then(|(value, radix)| match u64::try_from(value) {
-            // As in a program, hexadecimal may fill all 64 bits.
+            // As in a program, hexadecimal and binary may fill all 64 bits.
             Ok(bits) if radix != 10 => Ok(bits as i64),
             _ => i64::try_from(value).map_err(|_| TOO_LARGE),
         });
@@ -161,9 +162,13 @@ fn parse_integer(token: &str) -> Result<(i128, u32), &'static str> {
     };
     let (radix, digits) = match unsigned.as_bytes() {
         [b'0', b'x' | b'X', ..] => (16, &unsigned[2..]),
+        [b'0', b'b' | b'B', ..] => (2, &unsigned[2..]),
         _ => (10, unsigned),
     };
-    match u64::from_str_radix(digits, radix) {
+    // As in a program, `_` may group the digits.
+    let is_grouped = digits.contains('_') && !digits.split('_').any(str::is_empty);
+    let digits = if is_grouped { Cow::from(digits.replace('_', "")) } else { Cow::from(digits) };
+    match u64::from_str_radix(&digits, radix) {
         Ok(magnitude) if !digits.starts_with('+') => Ok((sign * i128::from(magnitude), radix)),
         Err(error) if *error.kind() == IntErrorKind::PosOverflow => Err(TOO_LARGE),
         _ if digits.contains('.') && digits.starts_with(|first: char| first.is_ascii_digit() || first == '.') => {

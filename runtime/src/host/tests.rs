@@ -86,6 +86,7 @@ fn lists_are_read_however_they_are_split() {
     assert_reads(&form, "1,2,3\n100,200,300\n", "[1, 2, 3, 100, 200, 300]");
     assert_reads(&form, "001 020 300 004", "[1, 20, 300, 4]");
     assert_reads(&form, "1, 000", "[1, 0]");
+    assert_reads(&form, "1_000 0b101 -0xff_ff", "[1000, 5, -65535]");
 }
 
 #[test]
@@ -103,6 +104,7 @@ fn ambiguous_lists_are_refused_with_their_place() {
         ("2E+03", "`2E+03` has an exponent"),
         ("1,,2", "an item is missing"),
         ("\"1,000\"", "opens a quote"),
+        ("1__0", "`1__0` is not"),
         ("1-2", "`1-2` is not"),
         ("[1, 2", "expected `]`"),
         ("1, 2]", "expected a number"),
