@@ -35,6 +35,12 @@ macro_rules! errors {
 errors! {
     lex_character: "def main = 1 @ 2",
     lex_control_characters: "def main = \u{1b}[2J -- \u{202e}",
+    field_of_a_tuple: "def main (p : (Int, Int)) : Int = p.0",
+    parameters_under_one_annotation: "def main (a b : Int) : Int = a + b",
+    text_compared_as_a_number: r#"def main (a : Bytes) : Bool = a == "x""#,
+    word_added_as_a_number: "def main (a : Word) : Int = a + 1",
+    item_passed_to_a_function_that_copies_it: r"def both (xs : List Int) = (xs, xs)
+def main (rows : Seq (List Int)) = rows (\row. Cons (both row)) Nil",
     lex_fraction: "def main = 1.5",
     lex_not_a_number: "def main = 12ab",
     lex_too_large: "def main = 9223372036854775808",

@@ -24,7 +24,7 @@ impl Checker<'_> {
         let wanted = format!("expected `{expected}`, found `{found}`");
         Box::new(match mismatch {
             Mismatch::Limit(limit) => return limit,
-            Mismatch::Shape => error(wanted).hint(self.shape_hint(found_type, expected_type)),
+            Mismatch::Shape => error(wanted).hint(self.shape_hint(found_type, &found, expected_type)),
             Mismatch::Infinite => error("this would need a type that contains itself".into())
                 .note(format!("it is used where `{expected}` is expected"))
                 .hint("to use one variable at two types, give it a set: `\\(x : {a -o b, a}). x x`; a term that never ends has no type at all"),
@@ -62,14 +62,19 @@ impl Checker<'_> {
         self.opened_from.get(&ty).copied().unwrap_or(ty)
     }
 
-    fn shape_hint(&self, found: Ty, expected: Ty) -> &'static str {
+    fn shape_hint(&self, found: Ty, written: &str, expected: Ty) -> &'static str {
         let (found, expected) = (self.store.view(self.as_written(found)), self.store.view(self.as_written(expected)));
         let is_list = |node: &Node| matches!(node, Node::Data(id, _) if *id == self.program.prelude.list);
         match (found, expected) {
             (Node::Integer, Node::Forall(..)) => {
                 "a number is an `Int`, and only a Church value can drive a loop; the `Nat` 2 is `\\f x. f (f x)`"
             }
-            (Node::Forall(..), Node::Integer) => "a `Nat` becomes an `Int` by counting: `n (\\k. k + 1) 0`",
+            (Node::Forall(..), Node::Integer) => match written.split([' ', '[']).next() {
+                Some("Nat") => "a `Nat` becomes an `Int` by counting: `n (\\k. k + 1) 0`",
+                Some("Word") => "operators take `Int`s; the arithmetic of `Word`s is in `std.binary`",
+                Some("Bytes") => "operators take `Int`s; compare texts with `equal`, from `std.text`",
+                _ => "this is a loop and not a number; apply it to a step and a start, as in `xs (+) 0`",
+            },
             (Node::Forall(..), list) if is_list(list) => "a `Seq` becomes a `List` by `items Cons Nil`",
             (list, Node::Forall(..)) if is_list(list) => {
                 "a `List` cannot drive a loop; `to_seq`, from `std.list`, makes a `Seq` of it with fuel"
@@ -77,7 +82,9 @@ impl Checker<'_> {
             (Node::Integer, Node::Data(id, _)) if *id == self.program.prelude.boolean => {
                 "a test is a `Bool`; compare the number, as in `k != 0`"
             }
-            (Node::Arrow(_), Node::Integer | Node::Data(..)) => "this is a function; perhaps an argument is missing",
+            (Node::Arrow(_), Node::Integer | Node::Data(..)) => {
+                "this is a function; perhaps an argument is missing, or a negative one lacks its parentheses: `f (-1)`"
+            }
             (Node::Rigid { .. }, _) | (_, Node::Rigid { .. }) => {
                 "a type variable in a signature stands for every type, so it equals only itself"
             }

@@ -58,6 +58,8 @@ const LOOP_NOTE: &str =
     "a loop's step may use its state, and the rest of the loop, once: two uses would double the work at each turn";
 const LOOP_HINT: &str = "use it once in each arm; take it apart and rebuild it to get it back; or keep the state in scalars (`Int`, `Bool`, tuples of them), which may be copied freely";
 
+const REPEATED_HINT: &str = "what a loop hands to its step, an item too, can go only to a function that uses it once (`-o` in `strc explain`), unless it is a scalar; rewrite that function to take it apart in one pass";
+
 pub fn blame(program: &Program, origins: &Origins, origin: OriginId, excess: Option<i64>) -> Diagnostic {
     let (suspects, is_cycle) = suspects(program, origins, origin);
     let copied = suspects.iter().copied().find(|suspect| suspect.occurrence.merged_with.is_some());
@@ -146,7 +148,9 @@ impl<'a> Suspect<'a> {
             _ if derivation[self.binder].is_field => Diagnostic::new(format!("`{name}` {fault}, but a field may be used only once"))
                 .note("only scalars (`Int`, `Bool`, tuples of them) may be copied out of a data value")
                 .hint("have the first use hand the value back with its result; or pass it as an argument of its own, outside any loop's state"),
-            (Some(_), _) => Diagnostic::new(format!("`{name}` {fault} on each turn of a loop")).note(LOOP_NOTE).hint(LOOP_HINT),
+            (Some(_), _) => Diagnostic::new(format!("`{name}` {fault} on each turn of a loop"))
+                .note(LOOP_NOTE)
+                .hint(if self.occurrence.merged_with.is_some() { LOOP_HINT } else { REPEATED_HINT }),
             (None, Some((caller, index))) => {
                 let callee = &program[caller.derivation.uses[index].definition].name;
                 Diagnostic::new(format!("`{name}` {fault}, but the type that `{callee}` must have here does not allow that"))

@@ -19,7 +19,7 @@ pub fn mark(rest: &str) -> Option<(&'static str, &'static str)> {
         (":=", "a definition or a `let` takes a plain `=`"),
         ("/=", "`!=` tests for difference"),
         ("<>", "`!=` tests for difference"),
-        ("++", "join lists with `append` from `std.list`"),
+        ("++", "join texts and `Seq`s with `append` from `std.seq`, and `List`s with the one from `std.list`"),
         ("<<", "shift with `shl x count`"),
         (">>", "shift with `shr x count`"),
         ("“", "write text in plain double quotes"),
@@ -61,6 +61,9 @@ pub fn phrase(words: &[&str]) -> Option<&'static str> {
         Some(LAMBDA)
     } else {
         match last {
+            "." if !in_lambda() && !before.iter().any(|word| ["forall", "∀", "import"].contains(word)) => {
+                Some("a value is taken apart by a pattern, as in `let (a, b) = pair in …`")
+            }
             "&" => Some("`band a b` is bitwise and; `&&` is the boolean one"),
             "^" => Some("`bxor a b` is bitwise exclusive or"),
             ";" => Some("no semicolon is needed; write `let a = … in let b = … in …`, and `[1, 2]` for a list"),

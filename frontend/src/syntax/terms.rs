@@ -222,8 +222,11 @@ impl Parser<'_> {
 
     fn close_pattern(&mut self, opening: Span) -> Fallible<()> {
         if matches!(self.peek(), Token::Name | Token::Fixed("_")) {
-            let hint = "constructor patterns do not nest, and each annotated parameter has its own parentheses; \
-                        bind a name here and `match` on it";
+            let is_constructor = self.slice(self.since(opening)).chars().any(char::is_uppercase);
+            let hint = match is_constructor {
+                true => "constructor patterns do not nest; bind a name here and `match` on it",
+                false => "each annotated parameter has its own parentheses: `(a : Int) (b : Int)`",
+            };
             return Err(self.unexpected("`,` or `)`", hint).into());
         }
         self.close(")", opening)
