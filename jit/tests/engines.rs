@@ -237,9 +237,18 @@ fn deep_terms_compile_on_a_small_stack() {
 #[test]
 fn code_is_made_where_the_free_pages_lie_far_apart() {
     let map = |bytes| memmap2::MmapOptions::new().len(bytes).no_reserve_swap().map_anon().ok();
-    // Once the gaps that are already there are full, each small mapping lies between two large ones.
-    let _filling: Vec<_> = (0..1_000).map(|_| map(4 << 10)).collect();
-    let (gaps, _walls): (Vec<_>, Vec<_>) = (0..8).map(|_| (map(4 << 10), map(3 << 30))).unzip();
+    let (mut kept, mut gaps) = (Vec::new(), Vec::new());
+    for wall in (0..4).filter_map(|_| map(3 << 30)) {
+        // Linux fills the highest gap first, so the first page that lies below the wall is next to it.
+        for page in (0..100_000).filter_map(|_| map(4 << 10)) {
+            if page.as_ptr() < wall.as_ptr() {
+                gaps.push(page);
+                break;
+            }
+            kept.push(page);
+        }
+        kept.push(wall);
+    }
     drop(gaps);
     let engines = optimised(include_str!("../../examples/pure/add.str"));
     assert_eq!(engines.run(&["0b11", "0b1"], ROOMY).unwrap().0.trim_start_matches(['0', 'b']), "100");
