@@ -41,6 +41,8 @@ errors! {
     word_added_as_a_number: "def main (a : Word) : Int = a + 1",
     item_passed_to_a_function_that_copies_it: r"def both (xs : List Int) = (xs, xs)
 def main (rows : Seq (List Int)) = rows (\row. Cons (both row)) Nil",
+    literal_read_two_ways_by_one_set: r#"def both : {Bytes, List Byte} -o (Bytes, List Byte) = \x. (x, x)
+def main = both "ab""#,
     lex_fraction: "def main = 1.5",
     lex_not_a_number: "def main = 12ab",
     lex_too_large: "def main = 9223372036854775808",

@@ -25,6 +25,8 @@ pub struct Checker<'a> {
     pub uses: Vec<Use>,
     /// The latest binder of each local. An argument that is checked once for each member of a set binds anew.
     pub bound: Vec<BinderId>,
+    /// Whether each literal is a `Seq`. It must be one term for all the members of a set.
+    literals: FxHashMap<TermId, bool>,
     /// For messages: the quantified type that a type is the body of.
     pub opened_from: FxHashMap<Ty, Ty>,
     /// For messages: the head whose argument is being checked, and whether that argument is in a stratum.
@@ -43,6 +45,7 @@ impl<'a> Checker<'a> {
             binders: Vec::new(),
             uses: Vec::new(),
             bound: vec![BinderId(0); body.locals.len()],
+            literals: FxHashMap::default(),
             opened_from: FxHashMap::default(),
             applied: None,
         }
@@ -114,13 +117,17 @@ impl<'a> Checker<'a> {
                 Ok(self.add(step, span))
             }
             Term::Literal { list, sequence, text } => {
-                if *text && self.store.is_unknown(expected) {
+                if *text && self.store.is_unknown(expected) && self.literals.get(&term) != Some(&false) {
                     let bytes =
                         self.annotations.alias(&mut self.store, self.program.prelude.bytes, Applied::default())?;
                     self.unify(bytes, expected, span)?;
                 }
                 let is_church = matches!(self.store.view(expected), Node::Forall(..) | Node::Arrow(_));
-                self.check(if is_church { *sequence } else { *list }, expected)
+                let reading = *self.literals.entry(term).or_insert(is_church);
+                if reading != is_church && !self.store.is_unknown(expected) {
+                    return Err(self.two_readings(span));
+                }
+                self.check(if reading { *sequence } else { *list }, expected)
             }
             Term::Apply(head, arguments) => self.application(*head, arguments, expected, span),
             _ => self.application(term, &[], expected, span),

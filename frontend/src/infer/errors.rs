@@ -100,6 +100,14 @@ impl Checker<'_> {
             .into()
     }
 
+    pub fn two_readings(&mut self, span: Span) -> Box<Diagnostic> {
+        self.choices.clashed = true;
+        Diagnostic::new("this literal would be a `Seq` for one member of a set, and a `List` for another")
+            .label(span, "")
+            .hint("the members are types of one term; annotate it, as in `([1, 2] : List Int)`, or pass two arguments")
+            .into()
+    }
+
     pub fn too_many_arguments(&mut self, head: Span, ty: Ty, taken: usize, extra: Span) -> Box<Diagnostic> {
         self.choices.clashed = true;
         let message = match taken {
