@@ -20,6 +20,11 @@ pub use strc_kernel::Operator;
 
 use optimise::optimise;
 use translate::{Style, translate};
+use tree::deep;
+
+/// A list that is nearly always short, and is then held in place. With each one allocated on its own, a long program
+/// is scattered over the heap, and the passes spend their time waiting for memory.
+pub type Few<T> = smallvec::SmallVec<[T; 2]>;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Options {
@@ -62,12 +67,12 @@ pub fn compile_observed(
     options: &Options,
     observe: Observer,
 ) -> Result<Module, CompileError> {
-    lower::lower(prepare(program, options, observe), program, options, observe)
+    deep(|| lower::lower(prepare(program, options, observe), program, options, observe))
 }
 
 /// The program as the optimiser leaves it, before it is lowered.
 pub fn tree(program: strc_kernel::Program, options: &Options) -> String {
-    prepare(program, options, &mut |_, _| ()).to_string()
+    deep(|| prepare(program, options, &mut |_, _| ()).to_string())
 }
 
 fn prepare(program: strc_kernel::Program, options: &Options, observe: Observer) -> tree::Program {

@@ -110,7 +110,7 @@ impl Assembler<'_> {
         let comparison = block.instructions.last().filter(|last| {
             matches!(last.operation, Operation::Binary(operator) if operator.is_comparison())
                 && block.exit.transfer == Transfer::Branch(Test::True)
-                && block.exit.operands == [last.targets[0].into()]
+                && block.exit.operands[..] == [last.targets[0].into()]
                 && self.uses[last.targets[0].0 as usize] == 1
         });
         let length = block.instructions.len() - usize::from(comparison.is_some());

@@ -246,7 +246,7 @@ fn leave(function: &mut Function, block: &mut Block, carried: &[Option<Carried>]
 fn enter(function: &mut Function, entry: &mut Block, blocks: &mut [Block]) -> Vec<Operand> {
     let parameters = take(&mut blocks[0].parameters);
     let mut turns: Vec<_> =
-        blocks.iter_mut().map(|it| &mut it.exit).filter(|exit| exit.targets == [LOOP_HEAD]).collect();
+        blocks.iter_mut().map(|it| &mut it.exit).filter(|exit| exit.targets[..] == [LOOP_HEAD]).collect();
     let changes =
         |(position, parameter): (usize, &Value)| turns.iter().any(|it| it.operands[position] != (*parameter).into());
     let changing: Vec<_> = parameters.iter().enumerate().map(changes).collect();

@@ -28,7 +28,7 @@ use strc_runtime::cell::Header;
 pub(crate) use liveness::live_on_entry;
 
 pub use crate::tree::Item;
-use crate::{CompileError, Observer};
+use crate::{CompileError, Few, Observer};
 
 /// A compiled program, from which each engine makes its own code.
 pub struct Module {
@@ -80,7 +80,7 @@ pub const LOOP_HEAD: usize = 1;
 
 #[derive(Clone, Default)]
 pub struct Block {
-    pub parameters: Vec<Value>,
+    pub parameters: Few<Value>,
     /// The steps that entering it takes from the fuel.
     pub ticks: i64,
     pub instructions: Vec<Instruction>,
@@ -89,9 +89,9 @@ pub struct Block {
 
 #[derive(Clone, Debug)]
 pub struct Instruction {
-    pub targets: Vec<Value>,
+    pub targets: Few<Value>,
     pub operation: Operation,
-    pub operands: Vec<Operand>,
+    pub operands: Few<Operand>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -167,8 +167,8 @@ pub enum Callee {
 #[derive(Clone, Debug, Default)]
 pub struct Exit {
     pub transfer: Transfer,
-    pub operands: Vec<Operand>,
-    pub targets: Vec<usize>,
+    pub operands: Few<Operand>,
+    pub targets: Few<usize>,
 }
 
 /// Only a jump passes arguments to a block.
@@ -273,13 +273,13 @@ impl Block {
 
 impl Instruction {
     pub(crate) fn new(targets: &[Value], operation: Operation, operands: &[Operand]) -> Self {
-        Self { targets: targets.to_vec(), operation, operands: operands.to_vec() }
+        Self { targets: targets.into(), operation, operands: operands.into() }
     }
 }
 
 impl Exit {
     pub(crate) fn new(transfer: Transfer, operands: &[Operand], targets: &[usize]) -> Self {
-        Self { transfer, operands: operands.to_vec(), targets: targets.to_vec() }
+        Self { transfer, operands: operands.into(), targets: targets.into() }
     }
 }
 
@@ -298,7 +298,7 @@ impl From<Value> for Operand {
     }
 }
 
-pub(crate) fn operands(values: &[Value]) -> Vec<Operand> {
+pub(crate) fn operands(values: &[Value]) -> Few<Operand> {
     values.iter().map(|value| Operand::from(*value)).collect()
 }
 

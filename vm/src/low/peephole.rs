@@ -1,6 +1,7 @@
 //! Shorter ways to write a few common runs of arithmetic.
 
 use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 use strc_kernel::Operator::{self, And, Equal, NotEqual, Remainder, Subtract};
 
 use super::Operand::Constant;
@@ -43,7 +44,7 @@ pub fn shorten(function: &mut Function) {
                             && definitions.is_bit(bit)
                         {
                             (instruction.operation, instruction.operands) =
-                                (Operation::Select, vec![bit, other, Constant(0)]);
+                                (Operation::Select, smallvec![bit, other, Constant(0)]);
                         }
                     }
                 }

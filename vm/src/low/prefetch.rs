@@ -9,8 +9,11 @@ use rustc_hash::FxHashSet;
 use super::{Class, Function, Instruction, LOOP_HEAD, Operand, Operation, values};
 
 pub fn prefetch_held_cells(function: &mut Function) {
-    let turns =
-        function.blocks.iter().skip(LOOP_HEAD).filter(|block| function.has_loop && block.exit.targets == [LOOP_HEAD]);
+    let turns = function
+        .blocks
+        .iter()
+        .skip(LOOP_HEAD)
+        .filter(|block| function.has_loop && block.exit.targets[..] == [LOOP_HEAD]);
     let (mut held, mut followed) = (FxHashSet::default(), FxHashSet::default());
     for block in turns {
         followed.extend(values(&block.exit.operands));

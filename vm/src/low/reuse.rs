@@ -64,7 +64,7 @@ fn candidates(function: &Function) -> Result<Vec<Candidate>, CompileError> {
                 Operation::Unpack(header) if header.role() == Header::DATA && last_uses.contains(&targets[0]) => {
                     lost.extend(available.drain(..available.len().saturating_sub(REMEMBERED)));
                     available.push(candidates.len());
-                    let fields = targets.clone();
+                    let fields = targets.to_vec();
                     candidates.push(Candidate {
                         header,
                         fields,

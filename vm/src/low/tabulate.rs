@@ -5,6 +5,7 @@
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 use strc_kernel::Operator;
 use strc_runtime::Tables;
 
@@ -65,7 +66,7 @@ pub fn tabulate(function: &mut Function, tables: &mut Tables) {
                 }
                 if column.work >= LEAST_WORK && tables.lookups.len() < MOST_TABLES {
                     instruction.operation = Operation::Lookup(tables.add_lookup(&column.entries));
-                    instruction.operands = vec![column.byte.into()];
+                    instruction.operands = smallvec![column.byte.into()];
                 }
             }
             super::values(&instruction.operands).for_each(|value| needed[value.0 as usize] = true);

@@ -3,6 +3,7 @@
 use strc_runtime::cell::{MAX_ARITY, immediate};
 
 use super::{Code, Lowering};
+use crate::Few;
 use crate::low::{Callee, Class, Item, Operand, Operation, Test, Transfer, Value};
 use crate::optimise::Kind;
 use crate::tree::{self, Atom, Block, Primitive, Statement, Variable};
@@ -40,7 +41,7 @@ impl<'a> Lowering<'a> {
         };
     }
 
-    fn place_all(&mut self, variables: &[Variable], values: Vec<Value>) {
+    fn place_all(&mut self, variables: &[Variable], values: Few<Value>) {
         variables.iter().zip(values).for_each(|(variable, value)| self.place(*variable, value));
     }
 

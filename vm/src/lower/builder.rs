@@ -3,6 +3,7 @@
 use rustc_hash::FxHashSet;
 use strc_kernel::Operator;
 
+use crate::Few;
 use crate::low::{Block, Class, Exit, Function, Instruction, Item, Operand, Operation, Test, Transfer, Value};
 
 pub struct Builder {
@@ -32,7 +33,7 @@ impl Builder {
     }
 
     /// Goes on in `block`, and returns its parameters.
-    pub fn enter(&mut self, block: usize) -> Vec<Value> {
+    pub fn enter(&mut self, block: usize) -> Few<Value> {
         self.current = block;
         self.function.blocks[block].parameters.clone()
     }
@@ -41,8 +42,8 @@ impl Builder {
         self.function.blocks[self.current].ticks += ticks;
     }
 
-    pub fn several(&mut self, classes: &[Class], operation: Operation, operands: &[Operand]) -> Vec<Value> {
-        let targets: Vec<_> = classes.iter().map(|class| self.function.fresh(*class)).collect();
+    pub fn several(&mut self, classes: &[Class], operation: Operation, operands: &[Operand]) -> Few<Value> {
+        let targets: Few<_> = classes.iter().map(|class| self.function.fresh(*class)).collect();
         self.function.blocks[self.current].instructions.push(Instruction::new(&targets, operation, operands));
         targets
     }

@@ -18,7 +18,7 @@ use strc_runtime::cell::Header;
 use crate::low::{self, Callee, Class, FunctionId, Module, Operand, Operation, Transfer};
 use crate::optimise::{Flow, prune, separate_direct_functions};
 use crate::tree::{self, Layouts, Program, Table, Variable};
-use crate::{CompileError, Observer, Options};
+use crate::{CompileError, Few, Observer, Options};
 use body::Place;
 use builder::Builder;
 use captures::Captures;
@@ -162,7 +162,7 @@ impl<'a> Lowering<'a> {
         self.shapes.closure(&self.classes(self.captures.of(name)), arity)
     }
 
-    fn unpack(&mut self, header: Header, cell: Operand) -> Vec<low::Value> {
+    fn unpack(&mut self, header: Header, cell: Operand) -> Few<low::Value> {
         let classes = self.shapes.classes(header);
         self.out.several(&classes, Operation::Unpack(header), &[cell])
     }

@@ -6,8 +6,8 @@ use strc_runtime::cell::Header;
 use strc_runtime::{Input, Output, Recipe, Shape, Tables};
 
 use crate::low::Class;
-use crate::translate::{declare, roomy};
-use crate::tree::{Constructor, Data, Field, Layouts};
+use crate::translate::declare;
+use crate::tree::{Constructor, Data, Field, Layouts, deep};
 
 pub struct Shapes {
     pub tables: Tables,
@@ -67,7 +67,7 @@ impl Shapes {
         }
         let (data, mut recipes) = (declare(layouts, types, declaration), Vec::new());
         for index in 0..layouts.constructors(data).len() as u32 {
-            let fields = roomy(|| types.fields(ty, index))?.into_iter().map(|field| self.scalar(layouts, types, field));
+            let fields = deep(|| types.fields(ty, index))?.into_iter().map(|field| self.scalar(layouts, types, field));
             let fields = fields.collect::<Result<_, _>>()?;
             recipes.push(Recipe { shape: self.constructor(layouts, data.constructor(index)).shape() as u32, fields });
         }

@@ -7,9 +7,11 @@
 use std::mem::{replace, take};
 
 use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 
 use super::inline::CHEAP_LENGTH;
 use super::occurrences::{Occurrences, prune};
+use crate::Few;
 use crate::tree::{
     Atom, Block, Function, Operation, Program, Role, Statement, Table, Variable, Variables, atoms, deep,
 };
@@ -55,21 +57,21 @@ impl Raiser<'_> {
     /// Where a call or a match makes a function only to apply it, gives it the arguments instead.
     fn join_applications(&mut self, block: &mut Block) {
         let mut makers = FxHashMap::<Variable, usize>::default();
-        let mut statements = Vec::<Option<Statement>>::new();
-        for mut statement in take(&mut block.statements) {
-            let maker = statement.callee().and_then(|callee| statements[makers.remove(&callee)?].take());
+        for position in 0..block.statements.len() {
+            let maker = block.statements[position].callee().and_then(|callee| makers.remove(&callee));
+            let maker = maker.map(|maker| block.statements[maker].remove());
+            let statement = &mut block.statements[position];
             if let Some(mut maker) = maker {
                 self.pass_arguments(&mut maker, &statement.operands[1..]);
-                statement = Statement { targets: statement.targets, ..maker };
+                (statement.operation, statement.operands) = (maker.operation, maker.operands);
             }
             if let (Operation::Apply | Operation::Match(_), &[target]) = (&statement.operation, &statement.targets[..])
                 && self.occurrences[target].count == 1
             {
-                makers.insert(target, statements.len());
+                makers.insert(target, position);
             }
-            statements.push(Some(statement));
         }
-        block.statements = statements.into_iter().flatten().collect();
+        block.close_gaps();
         let inner = block.statements.iter_mut().flat_map(|statement| statement.operation.blocks_mut());
         inner.for_each(|block| deep(|| self.join_applications(block)));
     }
@@ -78,7 +80,7 @@ impl Raiser<'_> {
         self.changed = true;
         match &mut maker.operation {
             Operation::Match(choice) => choice.arms.iter_mut().for_each(|(_, arm)| self.apply_result(arm, arguments)),
-            _ => maker.operands.extend(arguments),
+            _ => maker.operands.extend_from_slice(arguments),
         }
     }
 
@@ -180,10 +182,10 @@ impl Raiser<'_> {
         if count > 0 {
             let mut body = Block::default();
             match replace(&mut statement.operation, Operation::Force) {
-                Operation::Delay(block) => body = block,
-                choice => body.results = vec![body.bind(self.variables, choice, take(&mut statement.operands))],
+                Operation::Delay(block) => body = *block,
+                choice => body.results = smallvec![body.bind(self.variables, choice, &take(&mut statement.operands))],
             }
-            let mut function = Function { parameters: Vec::new(), body, role: Role::Plain };
+            let mut function = Function { parameters: Few::new(), body, role: Role::Plain };
             self.add_parameters(name, &mut function, count);
             self.variables.mark_evaluated(name);
             statement.operation = Operation::Lambda(Box::new(function));

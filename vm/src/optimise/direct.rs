@@ -5,7 +5,9 @@ use std::mem::take;
 
 use strc_runtime::cell::MAX_ARITY;
 
-use crate::tree::{Atom, Block, Operation, Program, Role, Statement, Table, Variable, Variables, atoms, deep};
+use crate::tree::{
+    Atom, Block, Operation, Program, Role, Statement, Table, Variable, Variables, application, atoms, deep,
+};
 
 #[derive(Clone, Copy, Default)]
 struct Uses {
@@ -48,13 +50,12 @@ impl Separator<'_> {
     }
 
     fn block(&mut self, block: &mut Block) {
-        for mut statement in take(&mut block.statements) {
+        for mut statement in block.take_statements() {
             let call = self.call(&statement);
             self.wrap(&mut statement.operands[usize::from(call.is_some())..], block);
             if let Some(arity) = call.filter(|arity| arity + 1 < statement.operands.len()) {
-                let surplus = statement.operands.split_off(arity + 1);
-                let function = block.bind(self.variables, Operation::Apply, statement.operands);
-                statement.operands = [vec![function], surplus].concat();
+                let (exact, surplus) = statement.operands.split_at(arity + 1);
+                statement.operands = application(block.bind(self.variables, Operation::Apply, exact), surplus);
             }
             let name = statement.targets[0];
             self.direct[name] = self.uses[name].called;
@@ -84,6 +85,6 @@ impl Separator<'_> {
             true => body.apply(self.variables, function.into(), &atoms(parameters)),
             false => deep(|| self.closure(function, parameters, taken, &mut body)),
         };
-        out.lambda(self.variables, parameters[given..taken].to_vec(), body.returning(result))
+        out.lambda(self.variables, parameters[given..taken].into(), body.returning(result))
     }
 }

@@ -7,6 +7,7 @@
 
 use rustc_hash::FxHashMap;
 
+use crate::Few;
 use crate::tree::{
     Atom, Block, Constructor, Field, Item, Layouts, Operation, Primitive, Program, Statement, Table, Variable,
     Variables, deep,
@@ -29,8 +30,8 @@ enum Sort {
 
 /// The variables that stand for the two ends of a direct function.
 pub struct Ends {
-    pub parameters: Vec<Variable>,
-    pub results: Vec<Variable>,
+    pub parameters: Few<Variable>,
+    pub results: Few<Variable>,
 }
 
 #[derive(Default)]
@@ -82,9 +83,9 @@ struct Graph<'a> {
     direct: &'a Table<bool>,
     flow: Flow,
     /// Where the values of a variable go, where what is known of its sort does, and whose result it is in tail position.
-    values: Table<Vec<Variable>>,
-    evidence: Table<Vec<Variable>>,
-    tails: Table<Vec<Variable>>,
+    values: Table<Few<Variable>>,
+    evidence: Table<Few<Variable>>,
+    tails: Table<Few<Variable>>,
     sorted: Vec<(Variable, Sort)>,
     opened: Vec<Variable>,
     sources: Vec<(Variable, Kind)>,

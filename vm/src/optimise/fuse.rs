@@ -4,8 +4,10 @@
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
+use smallvec::smallvec;
 
 use super::occurrences::{Occurrences, prune};
+use crate::Few;
 use crate::tree::{
     Atom, Block, Function, Match, Operation, Program, Role, Statement, Variable, Variables, copy_function, deep,
 };
@@ -31,29 +33,23 @@ struct Fuser<'a> {
 impl Fuser<'_> {
     fn block(&mut self, block: &mut Block) {
         let mut producers = FxHashMap::<Variable, usize>::default();
-        let mut statements = Vec::<Option<Statement>>::new();
-        for mut statement in take(&mut block.statements) {
-            if let Operation::Match(consumer) = &mut statement.operation {
-                if let Some(value) = statement.operands[0].variable()
-                    && let Some(position) = producers.remove(&value)
-                    && let Some(mut producer) = statements[position].take_if(|it| self.is_worthwhile(it, consumer))
-                {
-                    let arms = consumer.arms.iter_mut().map(|(_, arm)| Function {
-                        parameters: vec![value],
-                        body: take(arm),
-                        role: Role::Plain,
-                    });
-                    let arms: Vec<_> = arms.collect();
-                    self.push_into(&mut producer, consumer, &arms, &statement.targets);
-                    statement = Statement { targets: statement.targets, ..producer };
-                    self.changed = true;
-                } else if let [target] = statement.targets[..] {
-                    producers.insert(target, statements.len());
-                }
+        for position in 0..block.statements.len() {
+            let (before, rest) = block.statements.split_at_mut(position);
+            let Statement { targets, operation: Operation::Match(consumer), operands } = &mut rest[0] else { continue };
+            if let Some(value) = operands[0].variable()
+                && let Some(producer) = producers.remove(&value).map(|producer| &mut before[producer])
+                && self.is_worthwhile(producer, consumer)
+            {
+                let function = |body| Function { parameters: smallvec![value], body, role: Role::Plain };
+                let arms: Vec<_> = consumer.arms.iter_mut().map(|(_, arm)| function(take(arm))).collect();
+                self.push_into(producer, consumer, &arms, targets);
+                rest[0] = Statement { targets: take(targets), ..producer.remove() };
+                self.changed = true;
+            } else if let [target] = targets[..] {
+                producers.insert(target, position);
             }
-            statements.push(Some(statement));
         }
-        block.statements = statements.into_iter().flatten().collect();
+        block.close_gaps();
         let inner = block.statements.iter_mut().flat_map(|statement| statement.operation.blocks_mut());
         inner.for_each(|block| deep(|| self.block(block)));
     }
@@ -67,7 +63,7 @@ impl Fuser<'_> {
         let mut uses = 1;
         for (_, arm) in &consumer.arms {
             arm.walk(&mut |it| {
-                uses += u32::from(matches!(it.operation, Operation::Unpack(_)) && it.operands == [value.into()])
+                uses += u32::from(matches!(it.operation, Operation::Unpack(_)) && it.operands[..] == [value.into()])
             });
         }
         if uses == 1 || uses != self.occurrences[value].count || !leaves(producer, &mut built) {
@@ -81,7 +77,7 @@ impl Fuser<'_> {
     /// `arms` are those of `consumer`, each as a function of the value.
     fn push_into(&mut self, producer: &mut Statement, consumer: &Match, arms: &[Function], targets: &[Variable]) {
         for block in producer.operation.blocks_mut() {
-            let results: Vec<_> = targets.iter().map(|target| self.variables.like(*target)).collect();
+            let results: Few<_> = targets.iter().map(|target| self.variables.like(*target)).collect();
             let (value, built) = (block.results[0], constructor(block));
             let ends_in_match = block.tail().is_some_and(|tail| matches!(tail.operation, Operation::Match(_)));
             match block.statements.last_mut() {
@@ -93,17 +89,10 @@ impl Fuser<'_> {
                     let wanted = |arm: &usize| built.is_none_or(|index| consumer.arm_for(index) == *arm);
                     let copies = (0..arms.len()).filter(wanted).map(|arm| {
                         let Function { parameters, mut body, .. } = copy_function(&arms[arm], self.variables);
-                        body.statements.insert(
-                            0,
-                            Statement { targets: parameters, operation: Operation::Force, operands: vec![value] },
-                        );
+                        body.statements.insert(0, Statement::new(&parameters, Operation::Force, &[value]));
                         (consumer.arms[arm].0, body)
                     });
-                    block.push(
-                        results.clone(),
-                        Operation::Match(Match { arms: copies.collect(), ..*consumer }),
-                        vec![value],
-                    );
+                    block.push(&results, Operation::Match(Match { arms: copies.collect(), ..*consumer }), &[value]);
                 }
             }
             block.results = crate::tree::atoms(&results);

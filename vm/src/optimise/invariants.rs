@@ -4,6 +4,9 @@
 
 use std::mem::{replace, take};
 
+use smallvec::smallvec;
+
+use crate::Few;
 use crate::tree::{Atom, Block, Function, Operation, Program, Role, Table, Variable, Variables, atoms, deep};
 
 /// Returns whether any loop had such a parameter.
@@ -78,7 +81,7 @@ impl Hoister<'_> {
     }
 
     fn wrap(&mut self, function: &mut Function, name: Variable, invariants: &[Option<Variable>]) {
-        let (mut changing, mut first) = (Vec::new(), Vec::new());
+        let (mut changing, mut first) = (Few::new(), Few::new());
         for (parameter, _) in
             function.parameters.iter_mut().zip(invariants).filter(|(_, invariant)| invariant.is_none())
         {
@@ -86,8 +89,8 @@ impl Hoister<'_> {
             changing.push(replace(parameter, first[first.len() - 1]));
         }
         let inner = Function { parameters: changing, body: take(&mut function.body), role: Role::Loop };
-        function.body.push(vec![name], Operation::Lambda(Box::new(inner)), Vec::new());
-        function.body.results = vec![function.body.apply(self.variables, name.into(), &atoms(&first))];
+        function.body.push(&[name], Operation::Lambda(Box::new(inner)), &[]);
+        function.body.results = smallvec![function.body.apply(self.variables, name.into(), &atoms(&first))];
         function.role = Role::Plain;
         self.changed = true;
     }

@@ -100,20 +100,20 @@ impl<'a> Counter<'a> {
 
     fn block(&mut self, block: &mut Block) {
         block.results.iter().for_each(|result| self.mention(*result, true));
-        block.statements.reverse();
-        deep(|| block.statements.retain_mut(|statement| self.statement(statement)));
-        block.statements.reverse();
+        for statement in block.statements.iter_mut().rev() {
+            if statement.targets.iter().any(|target| self.uses.contains_key(target)) {
+                self.statement(statement);
+            } else {
+                statement.remove();
+            }
+        }
+        block.close_gaps();
     }
 
-    /// Returns whether the statement is needed.
-    fn statement(&mut self, statement: &mut Statement) -> bool {
-        let Statement { targets, operation, operands } = statement;
-        if !targets.iter().any(|target| self.uses.contains_key(target)) {
-            return false;
-        }
+    fn statement(&mut self, Statement { targets, operation, operands }: &mut Statement) {
         match operation {
-            Operation::Delay(block) => self.block(block),
-            Operation::Lambda(function) => self.function(function),
+            Operation::Delay(block) => deep(|| self.block(block)),
+            Operation::Lambda(function) => deep(|| self.function(function)),
             Operation::Match(choice) => {
                 for (_, arm) in &mut choice.arms {
                     let mut targets = targets.iter();
@@ -123,7 +123,7 @@ impl<'a> Counter<'a> {
                 let began = self.time;
                 for (_, arm) in &mut choice.arms {
                     self.matches.push((began, self.time));
-                    self.block(arm);
+                    deep(|| self.block(arm));
                     self.matches.pop();
                 }
             }
@@ -132,6 +132,5 @@ impl<'a> Counter<'a> {
         targets.iter().for_each(|target| self.bind(*target));
         let has_head = matches!(operation, Operation::Force | Operation::Apply);
         operands.iter().enumerate().for_each(|(index, operand)| self.mention(*operand, index > 0 || !has_head));
-        true
     }
 }

@@ -6,7 +6,9 @@ use std::collections::BTreeSet;
 use std::mem::take;
 
 use super::inline::IN_LOOP;
-use crate::tree::{Block, Function, Operation, Program, Role, Statement, Variable, Variables, atoms, copy_function};
+use crate::tree::{
+    Block, Function, Operation, Program, Role, Statement, Variable, Variables, application, atoms, copy_function,
+};
 
 /// The smallest arm that is worth a call.
 const LARGE: usize = 2 * IN_LOOP;
@@ -85,8 +87,8 @@ impl Outliner<'_> {
         let moved = Function { parameters: needed.into_iter().collect(), body: take(arm), role: Role::Outlined };
         let results: Vec<_> = moved.body.results.iter().map(|result| self.variables.like(*result)).collect();
         let (name, copy) = (self.variables.fresh(true), Box::new(copy_function(&moved, self.variables)));
-        self.made.push(Statement { targets: vec![name], operation: Operation::Lambda(copy), operands: Vec::new() });
+        self.made.push(Statement::new(&[name], Operation::Lambda(copy), &[]));
         arm.results = atoms(&results);
-        arm.push(results, Operation::Apply, [vec![name.into()], atoms(&moved.parameters)].concat());
+        arm.push(&results, Operation::Apply, &application(name.into(), &atoms(&moved.parameters)));
     }
 }

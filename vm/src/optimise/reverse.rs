@@ -11,6 +11,7 @@
 use std::mem::take;
 
 use rustc_hash::FxHashSet;
+use smallvec::smallvec;
 use strc_kernel::Operator;
 
 use crate::translate::choose;
@@ -39,20 +40,20 @@ fn reverse(name: Variable, function: &mut Function, variables: &mut Variables) -
         return None;
     };
     let Operation::Match(choice) = &mut clock.operation else { return None };
-    if !choice.is_clock || clock.targets != [result.variable()?] || !variables.is_evaluated(*result) {
+    if !choice.is_clock || clock.targets[..] != [result.variable()?] || !variables.is_evaluated(*result) {
         return None;
     }
     let [first, back, position, rest] = [(); 4].map(|()| variables.fresh(true));
     let (mut last, mut step) = (take(&mut choice.arms[0].1), take(&mut choice.arms[1].1));
     step.rewrite(&mut |block| {
         for call in block.statements.iter_mut().filter(|statement| statement.callee() == Some(name)) {
-            (call.operation, call.operands) = (Operation::Force, vec![rest.into()]);
+            (call.operation, call.operands) = (Operation::Force, smallvec![rest.into()]);
         }
     });
 
     let mut more = Block::new(step.ticks);
     let previous = Operation::Primitive(Primitive::Operator(Operator::Subtract));
-    more.push(vec![index], previous, vec![position.into(), Atom::Integer(1)]);
+    more.push(&[index], previous, &[position.into(), Atom::Integer(1)]);
     more.statements.append(&mut step.statements);
     let next = more.apply(variables, back.into(), &[index.into(), step.results[0]]);
     let mut body = Block::new(function.body.ticks);
@@ -60,9 +61,9 @@ fn reverse(name: Variable, function: &mut Function, variables: &mut Variables) -
     let result =
         choose(&mut body, variables, test, [Block::default().returning(rest.into()), more.returning(next)], true);
 
-    let turn = Function { parameters: vec![position, rest], body: body.returning(result), role: Role::Loop };
-    last.push(vec![back], Operation::Lambda(Box::new(turn)), Vec::new());
+    let turn = Function { parameters: smallvec![position, rest], body: body.returning(result), role: Role::Loop };
+    last.push(&[back], Operation::Lambda(Box::new(turn)), &[]);
     let result = last.apply(variables, back.into(), &[Atom::Integer(0), last.results[0]]);
-    *function = Function { parameters: vec![first], body: last.returning(result), role: Role::Plain };
+    *function = Function { parameters: smallvec![first], body: last.returning(result), role: Role::Plain };
     Some(())
 }

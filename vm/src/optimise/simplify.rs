@@ -8,12 +8,15 @@
 use std::mem::{replace, take};
 use std::rc::Rc;
 
+use smallvec::smallvec;
+
 use super::inline::{self, Budget, Interest, Writing};
 use super::occurrences::{Occurrences, prune, prune_block, prune_function};
+use crate::Few;
 use crate::arithmetic;
 use crate::tree::{
     Atom, Block, Constructor, Function, Layouts, Match, Operation, Primitive, Program, Role, Statement, Table,
-    Variable, Variables, atoms, copy_block, copy_function, deep,
+    Variable, Variables, application, atoms, copy_block, copy_function, deep,
 };
 
 /// Returns whether it did anything that another pass could build on.
@@ -33,7 +36,7 @@ pub fn simplify(program: &mut Program, budget: &mut Budget) -> bool {
         writing: Writing::default(),
         changed: false,
     };
-    *body = simplifier.block(take(body));
+    simplifier.block(body);
     let changed = simplifier.changed;
     prune(program);
     changed
@@ -42,7 +45,7 @@ pub fn simplify(program: &mut Program, budget: &mut Budget) -> bool {
 /// An atom of the new program, or code of the old one that has not been visited.
 enum Value {
     Atom(Atom),
-    Thunk(Block),
+    Thunk(Box<Block>),
     Function(Box<Function>),
 }
 
@@ -99,32 +102,33 @@ impl Simplifier<'_> {
         Mark { statements: self.out.len(), learnt: self.learnt.len(), outer_ticks: take(&mut self.ticks) }
     }
 
-    fn close(&mut self, mark: Mark, results: Vec<Value>) -> Block {
-        let results = self.atoms(results);
+    /// Moves what was written to `block`, which has been spliced, and so has its memory to spare.
+    fn close(&mut self, mark: Mark, results: Few<Value>, block: &mut Block) {
+        block.results = self.atoms(results);
         for (variable, fact) in self.learnt.drain(mark.learnt..).rev() {
             self.facts[variable] = fact;
         }
-        let statements = self.out.split_off(mark.statements);
-        Block { ticks: replace(&mut self.ticks, mark.outer_ticks), statements, results }
+        block.statements.extend(self.out.drain(mark.statements..));
+        block.ticks = replace(&mut self.ticks, mark.outer_ticks);
     }
 
-    fn block(&mut self, block: Block) -> Block {
+    fn block(&mut self, block: &mut Block) {
         let mark = self.open();
         let results = self.splice(block);
-        self.close(mark, results)
+        self.close(mark, results, block);
     }
 
-    /// Writes the block's statements into the present one, and returns its results.
-    fn splice(&mut self, mut block: Block) -> Vec<Value> {
+    /// Moves the block's statements into the present one, and returns its results.
+    fn splice(&mut self, block: &mut Block) -> Few<Value> {
         self.ticks += block.ticks;
         self.writing.statements += block.statements.len();
-        deep(|| take(&mut block.statements).into_iter().for_each(|statement| self.statement(statement)));
+        deep(|| block.statements.drain(..).for_each(|statement| self.statement(statement)));
         block.results.iter().map(|result| self.value(*result)).collect()
     }
 
-    fn splice_one(&mut self, block: Block) -> Value {
+    fn splice_one(&mut self, mut block: Box<Block>) -> Value {
         self.changed = true;
-        self.splice(block).swap_remove(0)
+        self.splice(&mut block).swap_remove(0)
     }
 
     fn learn(&mut self, atom: Atom, fact: Fact) {
@@ -153,7 +157,7 @@ impl Simplifier<'_> {
             Binding::Copied(block) => {
                 let mut copy = copy_block(block, self.variables);
                 prune_block(&mut copy, &mut self.occurrences);
-                Value::Thunk(copy)
+                Value::Thunk(Box::new(copy))
             }
             Binding::Once(_) => match take(&mut self.bindings[variable]) {
                 Binding::Once(value) => value,
@@ -177,24 +181,24 @@ impl Simplifier<'_> {
                 Err(block) => {
                     let size = block.size_within(inline::SMALL_THUNK).filter(|_| !in_function && !occurrence.repeated);
                     match size.filter(|size| (0..occurrence.count).all(|_| self.budget.admit(*size, Interest::None))) {
-                        Some(_) => Binding::Copied(Rc::new(block)),
-                        None => Binding::Alias(self.emit_one(Operation::Delay(block), Vec::new())),
+                        Some(_) => Binding::Copied(block.into()),
+                        None => Binding::Alias(self.emit_one(Operation::Delay(block), Few::new())),
                     }
                 }
             },
         };
     }
 
-    fn emit_one(&mut self, operation: Operation, operands: Vec<Atom>) -> Atom {
+    fn emit_one(&mut self, operation: Operation, operands: Few<Atom>) -> Atom {
         let target = self.variables.fresh(!matches!(operation, Operation::Delay(_)));
-        self.out.push(Statement { targets: vec![target], operation, operands });
+        self.out.push(Statement { targets: smallvec![target], operation, operands });
         target.into()
     }
 
     /// Simplifies a thunk. If it is cheap it runs now, and otherwise its new code is returned.
-    fn speculate(&mut self, block: Block) -> Result<Value, Block> {
+    fn speculate(&mut self, mut block: Box<Block>) -> Result<Value, Box<Block>> {
         let mark = self.open();
-        let mut results = self.splice(block);
+        let mut results = self.splice(&mut block);
         let written = &self.out[mark.statements..];
         let value = match (written, &results[0]) {
             _ if inline::is_cheap(written) => results.swap_remove(0),
@@ -203,10 +207,14 @@ impl Simplifier<'_> {
                 if *result == targets[0].into() =>
             {
                 let other = operands[0];
-                self.ticks += self.close(mark, results).ticks;
+                self.close(mark, results, &mut block);
+                self.ticks += block.ticks;
                 return Ok(Value::Atom(other));
             }
-            _ => return Err(self.close(mark, results)),
+            _ => {
+                self.close(mark, results, &mut block);
+                return Err(block);
+            }
         };
         self.ticks += mark.outer_ticks;
         self.changed = true;
@@ -219,7 +227,7 @@ impl Simplifier<'_> {
             Value::Atom(atom) => self.refine(atom),
             Value::Thunk(block) => match self.speculate(block) {
                 Ok(value) => self.atom(value),
-                Err(block) => self.emit_one(Operation::Delay(block), Vec::new()),
+                Err(block) => self.emit_one(Operation::Delay(block), Few::new()),
             },
             Value::Function(function) => {
                 let name = self.variables.fresh(true);
@@ -229,7 +237,7 @@ impl Simplifier<'_> {
         }
     }
 
-    fn atoms(&mut self, values: Vec<Value>) -> Vec<Atom> {
+    fn atoms(&mut self, values: Few<Value>) -> Few<Atom> {
         values.into_iter().map(|value| self.atom(value)).collect()
     }
 
@@ -238,7 +246,7 @@ impl Simplifier<'_> {
         self.facts[name] = Fact::Function(arity, None);
         let in_loop = self.writing.in_loop || function.role == Role::Loop;
         let outer = replace(&mut self.writing, Writing { in_loop, ..Writing::default() });
-        function.body = self.block(take(&mut function.body));
+        self.block(&mut function.body);
         self.writing = outer;
         if function.role == Role::Plain && function.body.size_within(2 * inline::GIVEN_FUNCTION).is_some() {
             prune_function(&mut function, &mut self.occurrences);
@@ -247,14 +255,14 @@ impl Simplifier<'_> {
                 self.facts[name] = Fact::Function(arity, Some(Rc::new((code, size))));
             }
         }
-        self.out.push(Statement { targets: vec![name], operation: Operation::Lambda(function), operands: Vec::new() });
+        self.out.push(Statement::new(&[name], Operation::Lambda(function), &[]));
     }
 
     fn force(&mut self, value: Value) -> Value {
         match value {
             Value::Thunk(block) => self.splice_one(block),
             Value::Atom(atom) if !self.variables.is_evaluated(atom) => {
-                let forced = self.emit_one(Operation::Force, vec![atom]);
+                let forced = self.emit_one(Operation::Force, smallvec![atom]);
                 self.learn(atom, Fact::Equals(forced));
                 Value::Atom(forced)
             }
@@ -263,13 +271,13 @@ impl Simplifier<'_> {
     }
 
     fn statement(&mut self, Statement { targets, operation, operands }: Statement) {
-        let mut values: Vec<_> = operands.iter().map(|operand| self.value(*operand)).collect();
+        let mut values: Few<_> = operands.iter().map(|operand| self.value(*operand)).collect();
         let results = match operation {
-            Operation::Delay(block) if self.variables.is_evaluated(targets[0]) => vec![self.splice_one(block)],
-            Operation::Delay(block) => vec![Value::Thunk(block)],
+            Operation::Delay(block) if self.variables.is_evaluated(targets[0]) => smallvec![self.splice_one(block)],
+            Operation::Delay(block) => smallvec![Value::Thunk(block)],
             Operation::Lambda(function) if function.role != Role::Plain => return self.define(targets[0], function),
-            Operation::Lambda(function) => vec![Value::Function(function)],
-            Operation::Force => vec![self.force(values.swap_remove(0))],
+            Operation::Lambda(function) => smallvec![Value::Function(function)],
+            Operation::Force => smallvec![self.force(values.swap_remove(0))],
             Operation::Apply => {
                 let function = values.remove(0);
                 self.apply(&targets, function, values)
@@ -280,13 +288,13 @@ impl Simplifier<'_> {
                     Primitive::Operator(operator) => arithmetic::fold(operator, operands[0], operands[1]),
                     _ => None,
                 };
-                vec![Value::Atom(folded.unwrap_or_else(|| self.emit_one(operation, operands)))]
+                smallvec![Value::Atom(folded.unwrap_or_else(|| self.emit_one(operation, operands)))]
             }
             Operation::Construct(constructor) => {
                 let fields = self.atoms(values);
                 let built = self.emit_one(operation, fields.clone());
-                self.learn(built, Fact::Fields(constructor, fields.into()));
-                vec![Value::Atom(built)]
+                self.learn(built, Fact::Fields(constructor, fields[..].into()));
+                smallvec![Value::Atom(built)]
             }
             Operation::Unpack(constructor) => {
                 let data = self.atom(values.swap_remove(0));
@@ -301,12 +309,12 @@ impl Simplifier<'_> {
     }
 
     /// Writes a statement that keeps its old targets.
-    fn emit(&mut self, targets: &[Variable], operation: Operation, operands: Vec<Atom>) -> Vec<Value> {
-        self.out.push(Statement { targets: targets.to_vec(), operation, operands });
-        Vec::new()
+    fn emit(&mut self, targets: &[Variable], operation: Operation, operands: Few<Atom>) -> Few<Value> {
+        self.out.push(Statement { targets: targets.into(), operation, operands });
+        Few::new()
     }
 
-    fn unpack(&mut self, targets: &[Variable], constructor: Constructor, data: Atom) -> Vec<Value> {
+    fn unpack(&mut self, targets: &[Variable], constructor: Constructor, data: Atom) -> Few<Value> {
         if let Fact::Fields(known, fields) = self.fact(data)
             && *known == constructor
         {
@@ -314,11 +322,11 @@ impl Simplifier<'_> {
             self.changed = true;
             return fields;
         }
-        self.learn(data, Fact::Fields(constructor, atoms(targets).into()));
-        self.emit(targets, Operation::Unpack(constructor), vec![data])
+        self.learn(data, Fact::Fields(constructor, atoms(targets)[..].into()));
+        self.emit(targets, Operation::Unpack(constructor), smallvec![data])
     }
 
-    fn choose(&mut self, targets: &[Variable], mut choice: Match, scrutinee: Atom) -> Vec<Value> {
+    fn choose(&mut self, targets: &[Variable], mut choice: Match, scrutinee: Atom) -> Few<Value> {
         let known = match (scrutinee, self.fact(scrutinee)) {
             (Atom::Integer(index), _) => Some(index as u32),
             (_, Fact::Index(index) | Fact::Fields(Constructor { index, .. }, _)) => Some(*index),
@@ -327,7 +335,7 @@ impl Simplifier<'_> {
         if let Some(index) = known {
             let taken = choice.arm_for(index);
             self.changed = true;
-            return self.splice(choice.arms.swap_remove(taken).1);
+            return self.splice(&mut choice.arms[taken].1);
         }
         let constructors = self.layouts.constructors(choice.data);
         let named = if choice.arms.len() == constructors.len() { choice.arms.len() } else { choice.arms.len() - 1 };
@@ -338,13 +346,13 @@ impl Simplifier<'_> {
                 let fact = if is_constant { Fact::Equals(Atom::Integer((*index).into())) } else { Fact::Index(*index) };
                 self.learn(scrutinee, fact);
             }
-            let results = self.splice(take(arm));
-            *arm = self.close(mark, results);
+            let results = self.splice(arm);
+            self.close(mark, results, arm);
         }
-        self.emit(targets, Operation::Match(choice), vec![scrutinee])
+        self.emit(targets, Operation::Match(choice), smallvec![scrutinee])
     }
 
-    fn apply(&mut self, targets: &[Variable], mut function: Value, mut arguments: Vec<Value>) -> Vec<Value> {
+    fn apply(&mut self, targets: &[Variable], mut function: Value, mut arguments: Few<Value>) -> Few<Value> {
         loop {
             let mut code = match self.force(function) {
                 Value::Function(mut code) if self.writing.is_full() && arguments.len() >= code.parameters.len() => {
@@ -364,16 +372,17 @@ impl Simplifier<'_> {
                 }
             };
             self.changed = true;
-            let missing = code.parameters.split_off(arguments.len().min(code.parameters.len()));
-            let surplus = arguments.split_off(code.parameters.len());
+            let given = arguments.len().min(code.parameters.len());
+            let missing = code.parameters.drain(given..).collect();
+            let surplus: Few<_> = arguments.drain(given..).collect();
             for (parameter, argument) in replace(&mut code.parameters, missing).into_iter().zip(arguments) {
                 self.bind(parameter, argument, !code.parameters.is_empty());
             }
             if !code.parameters.is_empty() {
-                return vec![Value::Function(code)];
+                return smallvec![Value::Function(code)];
             }
             self.writing.depth += 1;
-            let mut results = self.splice(take(&mut code.body));
+            let mut results = self.splice(&mut code.body);
             self.writing.depth -= 1;
             if surplus.is_empty() {
                 return results;
@@ -402,20 +411,20 @@ impl Simplifier<'_> {
     }
 
     /// A call that stays. With too few arguments for a known function, it is a λ that waits for the others.
-    fn call(&mut self, targets: &[Variable], function: Atom, mut arguments: Vec<Atom>) -> Vec<Value> {
+    fn call(&mut self, targets: &[Variable], function: Atom, mut arguments: Few<Atom>) -> Few<Value> {
         match *self.fact(function) {
-            Fact::Function(1.., _) if arguments.is_empty() => vec![Value::Atom(function)],
+            Fact::Function(1.., _) if arguments.is_empty() => smallvec![Value::Atom(function)],
             Fact::Function(arity, _) if arity > arguments.len() => {
                 let (parameters, mut body) = (self.variables.several(arity - arguments.len(), false), Block::default());
                 arguments.extend(atoms(&parameters));
                 let result = body.apply(self.variables, function, &arguments);
-                vec![Value::Function(Box::new(Function {
+                smallvec![Value::Function(Box::new(Function {
                     parameters,
                     body: body.returning(result),
                     role: Role::Plain,
                 }))]
             }
-            _ => self.emit(targets, Operation::Apply, [vec![function], arguments].concat()),
+            _ => self.emit(targets, Operation::Apply, application(function, &arguments)),
         }
     }
 }

@@ -5,6 +5,7 @@ use std::mem::take;
 use rustc_hash::FxHashMap;
 
 use super::occurrences::{Occurrences, prune};
+use crate::Few;
 use crate::tree::{Atom, Block, Constructor, Operation, Program, Variable, Variables, deep};
 
 /// The most cells that are built in several places instead of one.
@@ -18,7 +19,7 @@ pub fn sink_constructors(program: &mut Program) {
 #[derive(Clone)]
 struct Waiting {
     constructor: Constructor,
-    fields: Vec<Atom>,
+    fields: Few<Atom>,
     /// It, and those of its fields that wait too.
     cells: usize,
 }
@@ -31,7 +32,7 @@ struct Sinker<'a> {
 
 impl Sinker<'_> {
     fn block(&mut self, block: &mut Block) {
-        for mut statement in take(&mut block.statements) {
+        for mut statement in block.take_statements() {
             let (target, occurrence) = (statement.targets[0], self.occurrences[statement.targets[0]]);
             if let Operation::Construct(constructor) = statement.operation {
                 let fields = statement.operands.iter().filter_map(|field| self.waiting.get(&field.variable()?));
@@ -54,7 +55,7 @@ impl Sinker<'_> {
         for atom in atoms {
             if let Some(mut cell) = atom.variable().and_then(|variable| self.waiting.get(&variable)).cloned() {
                 deep(|| self.build(&mut cell.fields, out));
-                *atom = out.bind(self.variables, Operation::Construct(cell.constructor), cell.fields);
+                *atom = out.bind(self.variables, Operation::Construct(cell.constructor), &cell.fields);
             }
         }
     }

@@ -7,10 +7,12 @@
 use std::mem::{replace, swap, take};
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use smallvec::smallvec;
 
 use super::inline::{GIVEN_FUNCTION, SMALL_THUNK};
 use super::occurrences::Occurrences;
 use super::{prune, separate_direct_functions};
+use crate::Few;
 use crate::tree::{Atom, Block, Function, Match, Operation, Program, Statement, Table, Variable, Variables, deep};
 
 /// It also holds each enclosing loop whose next turn is sure to be called.
@@ -38,7 +40,7 @@ pub fn evaluate_early(program: &mut Program, total_folds: &mut FxHashSet<Variabl
 }
 
 struct Summary {
-    parameters: Vec<Variable>,
+    parameters: Few<Variable>,
     /// While the body of a loop is being analysed, this is the demand of its last turn.
     demand: Demand,
     is_open: bool,
@@ -87,7 +89,7 @@ impl Analysis<'_> {
         for position in (0..wanted.len()).filter(|position| wanted[*position]) {
             block.results[position] = block.force(self.variables, block.results[position]);
         }
-        let (mut demand, mut reversed) = (Demand::default(), Vec::new());
+        let (mut demand, mut reversed) = (Demand::default(), Vec::with_capacity(block.statements.len()));
         while let Some(mut statement) = block.statements.pop() {
             let added = deep(|| self.statement(&mut statement, &demand, block));
             let outlined = self.outline(&mut statement);
@@ -99,8 +101,7 @@ impl Analysis<'_> {
             unite(&mut demand, added);
             reversed.extend([statement].into_iter().chain(outlined));
         }
-        reversed.reverse();
-        block.statements = reversed;
+        block.statements.extend(reversed.into_iter().rev());
         demand
     }
 
@@ -110,7 +111,7 @@ impl Analysis<'_> {
         for variable in bound.iter_mut().filter(|variable| demand.contains(variable)) {
             if self.variables.mark_evaluated(*variable) {
                 let thunk = self.variables.fresh(false);
-                forces.push(vec![replace(variable, thunk)], Operation::Force, vec![thunk.into()]);
+                forces.push(&[replace(variable, thunk)], Operation::Force, &[thunk.into()]);
             }
         }
         take(&mut forces.statements)
@@ -128,8 +129,8 @@ impl Analysis<'_> {
             return None;
         }
         let mut outer = Block::default();
-        let function = outer.lambda(self.variables, Vec::new(), take(block));
-        block.results = vec![block.apply(self.variables, function, &[])];
+        let function = outer.lambda(self.variables, Few::new(), take(block));
+        block.results = smallvec![block.apply(self.variables, function, &[])];
         self.changed = true;
         outer.statements.pop()
     }

@@ -11,7 +11,10 @@ use strc_runtime::register::MAX_RESULTS;
 
 use super::occurrences::{Occurrences, prune};
 use super::{Flow, Kind, separate_direct_functions};
-use crate::tree::{Atom, Block, Constructor, Layouts, Operation, Program, Statement, Variable, Variables, atoms, deep};
+use crate::Few;
+use crate::tree::{
+    Atom, Block, Constructor, Layouts, Operation, Program, Statement, Variable, Variables, application, atoms, deep,
+};
 
 /// Returns whether anything was unboxed, or found to be evaluated.
 pub fn unbox(program: &mut Program) -> bool {
@@ -58,8 +61,8 @@ impl Unboxer<'_> {
     }
 
     /// What to send in place of `wholes`. The code that takes them apart goes to `out`.
-    fn send(&mut self, wholes: &[Atom], plan: &[Passing], out: &mut Block) -> Vec<Atom> {
-        let mut sent = Vec::new();
+    fn send(&mut self, wholes: &[Atom], plan: &[Passing], out: &mut Block) -> Few<Atom> {
+        let mut sent = Few::new();
         for (whole, passing) in wholes.iter().zip(plan) {
             match *passing {
                 Passing::Whole => sent.push(*whole),
@@ -67,7 +70,7 @@ impl Unboxer<'_> {
                 Passing::Fields(constructor) => {
                     let fields = self.layouts.fresh_fields(constructor, self.variables);
                     sent.extend(atoms(&fields));
-                    out.push(fields, Operation::Unpack(constructor), vec![*whole]);
+                    out.push(&fields, Operation::Unpack(constructor), &[*whole]);
                 }
             }
         }
@@ -75,8 +78,8 @@ impl Unboxer<'_> {
     }
 
     /// What to receive in place of `wholes`, and the code that then builds them.
-    fn receive(&mut self, wholes: &[Variable], plan: &[Passing]) -> (Vec<Variable>, Vec<Statement>) {
-        let (mut received, mut builders) = (Vec::new(), Vec::new());
+    fn receive(&mut self, wholes: &[Variable], plan: &[Passing]) -> (Few<Variable>, Vec<Statement>) {
+        let (mut received, mut builders) = (Few::new(), Vec::new());
         for (whole, passing) in wholes.iter().zip(plan) {
             match *passing {
                 Passing::Whole => received.push(*whole),
@@ -84,7 +87,7 @@ impl Unboxer<'_> {
                 Passing::Fields(constructor) => {
                     let fields = self.layouts.fresh_fields(constructor, self.variables);
                     let operation = Operation::Construct(constructor);
-                    builders.push(Statement { targets: vec![*whole], operation, operands: atoms(&fields) });
+                    builders.push(Statement::new(&[*whole], operation, &atoms(&fields)));
                     received.extend(fields);
                 }
             }
@@ -106,7 +109,7 @@ impl Unboxer<'_> {
     /// With `returns_whole`, the block's result leaves its function as it is, and a match that makes it must too.
     fn block(&mut self, block: &mut Block, returns_whole: bool) {
         let tail = (returns_whole && block.tail().is_some()).then(|| block.statements.len() - 1);
-        for (position, mut statement) in take(&mut block.statements).into_iter().enumerate() {
+        for (position, mut statement) in block.take_statements().into_iter().enumerate() {
             self.mark_evaluated(&statement.targets);
             let plan = deep(|| self.statement(&mut statement, tail == Some(position), block));
             let mut builders = Vec::new();
@@ -142,7 +145,7 @@ impl Unboxer<'_> {
             Operation::Apply => {
                 let (inward, outward) = self.plans.get(&callee?)?.clone();
                 let arguments = self.send(&statement.operands[1..], &inward, before);
-                statement.operands.splice(1.., arguments);
+                statement.operands = application(statement.operands[0], &arguments);
                 Some(outward)
             }
             Operation::Match(choice) => {

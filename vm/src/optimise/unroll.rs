@@ -2,8 +2,6 @@
 //!
 //! Each turn becomes a function that calls the next. The simplifier inlines them all.
 
-use std::mem::take;
-
 use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
 
@@ -25,7 +23,7 @@ pub fn unroll(program: &mut Program, budget: &mut Budget) -> bool {
     });
     let mut changed = false;
     body.rewrite(&mut |block| {
-        for statement in take(&mut block.statements) {
+        for statement in block.take_statements() {
             let name = statement.targets[0];
             let Operation::Lambda(function) = &statement.operation else {
                 block.statements.push(statement);
@@ -52,7 +50,7 @@ pub fn unroll(program: &mut Program, budget: &mut Budget) -> bool {
                     calls.for_each(|call| call.operands[0] = next.into());
                 });
                 next = if turn == 0 { name } else { variables.fresh(true) };
-                block.push(vec![next], Operation::Lambda(Box::new(copy)), Vec::new());
+                block.push(&[next], Operation::Lambda(Box::new(copy)), &[]);
             }
             changed = true;
         }

@@ -20,7 +20,7 @@ impl Translator<'_> {
                 return Atom::Integer(index.into());
             }
             let mut body = Block::default();
-            let value = body.bind(&mut self.variables, Operation::Construct(data.constructor(index)), atoms(&fields));
+            let value = body.bind(&mut self.variables, Operation::Construct(data.constructor(index)), &atoms(&fields));
             out.lambda(&mut self.variables, fields, body.returning(value))
         });
         let builders: Vec<_> = builders.collect();
@@ -40,7 +40,7 @@ impl Translator<'_> {
         });
         let choice = Match { data, arms: arms.collect(), is_clock: false };
         let mut body = Block::new(handlers.len() as i64);
-        let result = body.bind(&mut self.variables, Operation::Match(choice), vec![value]);
+        let result = body.bind(&mut self.variables, Operation::Match(choice), &[value]);
         out.lambda(&mut self.variables, handlers, body.returning(result))
     }
 }

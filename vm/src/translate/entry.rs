@@ -3,6 +3,7 @@
 //! A Church result is read at the type `Int ⊸ Int`, whose argument says how many symbols are written so far. Each
 //! constructor writes its symbol and goes on to the rest, so the result streams out in order and is never built.
 
+use smallvec::smallvec;
 use strc_kernel::{Form, Interface, Operator};
 
 use super::Style;
@@ -22,14 +23,14 @@ pub fn call(out: &mut Block, variables: &mut Variables, main: Atom, interface: &
     if style == Style::Counting {
         let (rest, mut body) = (variables.fresh(false), Block::new(1));
         let count = body.force(variables, rest.into());
-        body.results = vec![body.operator(variables, Operator::Add, count, Atom::Integer(1))];
-        arguments.extend([out.lambda(variables, vec![rest], body), Atom::Integer(0)]);
+        body.results = smallvec![body.operator(variables, Operator::Add, count, Atom::Integer(1))];
+        arguments.extend([out.lambda(variables, smallvec![rest], body), Atom::Integer(0)]);
     } else if !matches!(interface.result, Form::Data(_) | Form::ByteList) {
         let bits = if interface.result == Form::Word { &[Some(0), Some(1)][..] } else { &[None] };
         arguments.extend(bits.iter().map(|bit| writer(out, variables, interface.result, *bit)));
         let (written, mut end) = (variables.fresh(false), Block::default());
-        end.results = vec![end.force(variables, written.into())];
-        arguments.extend([out.lambda(variables, vec![written], end), Atom::Integer(0)]);
+        end.results = smallvec![end.force(variables, written.into())];
+        arguments.extend([out.lambda(variables, smallvec![written], end), Atom::Integer(0)]);
     }
     if arguments.is_empty() { main } else { out.apply(variables, main, &arguments) }
 }
@@ -48,6 +49,6 @@ fn writer(out: &mut Block, variables: &mut Variables, form: Form, bit: Option<i6
             body.primitive(variables, Primitive::Emit(item), &[symbol, written])
         }
     };
-    body.results = vec![body.apply(variables, rest, &[written])];
+    body.results = smallvec![body.apply(variables, rest, &[written])];
     out.lambda(variables, parameters, body)
 }

@@ -4,6 +4,7 @@
 //! `λf x. let turn i = if i = 0 then x else f items[i] (turn (i + 1)) in turn (−length)`.
 //! A numeral that is written out becomes one too, so that a step is copied only where that is seen to pay.
 
+use smallvec::smallvec;
 use strc_kernel::{Form, Operator, Type};
 use strc_runtime::register;
 
@@ -40,14 +41,14 @@ pub fn church_loop(out: &mut Block, variables: &mut Variables, clock: Clock) -> 
     let (name, index) = (variables.fresh(true), variables.fresh(true));
 
     let (mut done, mut more, mut body) = (Block::default(), Block::default(), Block::default());
-    done.results = vec![done.force(variables, base)];
-    more.results = vec![turn(&mut more, variables, clock, [name.into(), index.into()], steps)];
+    done.results = smallvec![done.force(variables, base)];
+    more.results = smallvec![turn(&mut more, variables, clock, [name.into(), index.into()], steps)];
     let test = body.operator(variables, Operator::NotEqual, index.into(), Atom::Integer(0));
-    body.results = vec![choose(&mut body, variables, test, [done, more], true)];
+    body.results = smallvec![choose(&mut body, variables, test, [done, more], true)];
 
     let mut whole = Block::new(parameters.len() as i64);
-    let function = Function { parameters: vec![index], body, role: Role::Loop };
-    whole.push(vec![name], Operation::Lambda(Box::new(function)), Vec::new());
+    let function = Function { parameters: smallvec![index], body, role: Role::Loop };
+    whole.push(&[name], Operation::Lambda(Box::new(function)), &[]);
     let length = match clock {
         Clock::Argument(position, _) => {
             whole.primitive(variables, Primitive::Register(register::argument(position) + 1), &[])
@@ -55,7 +56,7 @@ pub fn church_loop(out: &mut Block, variables: &mut Variables, clock: Clock) -> 
         Clock::Numeral(count) => Atom::Integer(count),
     };
     let first = whole.operator(variables, Operator::Subtract, Atom::Integer(0), length);
-    whole.results = vec![whole.apply(variables, name.into(), &[first])];
+    whole.results = smallvec![whole.apply(variables, name.into(), &[first])];
     out.lambda(variables, parameters, whole)
 }
 
@@ -63,14 +64,14 @@ fn turn(out: &mut Block, variables: &mut Variables, clock: Clock, [name, index]:
     let item = item(out, variables, clock, index);
     let mut rest = Block::default();
     let next = rest.operator(variables, Operator::Add, index, Atom::Integer(1));
-    rest.results = vec![rest.apply(variables, name, &[next])];
-    let rest = out.bind(variables, Operation::Delay(rest), Vec::new());
+    rest.results = smallvec![rest.apply(variables, name, &[next])];
+    let rest = out.bind(variables, Operation::Delay(Box::new(rest)), &[]);
     let (Some(bit), &[zero, one]) = (item, steps) else {
         return out.apply(variables, steps[0], &item.into_iter().chain([rest]).collect::<Vec<_>>());
     };
     let arms = [zero, one].map(|step| {
         let mut arm = Block::default();
-        arm.results = vec![arm.apply(variables, step, &[rest])];
+        arm.results = smallvec![arm.apply(variables, step, &[rest])];
         arm
     });
     choose(out, variables, bit, arms, false)
@@ -78,5 +79,5 @@ fn turn(out: &mut Block, variables: &mut Variables, clock: Clock, [name, index]:
 
 pub fn choose(out: &mut Block, variables: &mut Variables, test: Atom, [zero, one]: [Block; 2], is_clock: bool) -> Atom {
     let choice = Match { data: Data::BOOL, arms: vec![(0, zero), (1, one)], is_clock };
-    out.bind(variables, Operation::Match(choice), vec![test])
+    out.bind(variables, Operation::Match(choice), &[test])
 }

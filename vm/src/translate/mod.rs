@@ -8,13 +8,14 @@ mod typing;
 use rustc_hash::FxHashMap;
 use strc_kernel::{self as kernel, DeclarationId, Node, Term, TermArm, TermId, Terms, Type, Types};
 
+use crate::Few;
 use crate::tree::{
     Atom, Block, Constructor, Data, Field, Layouts, Match, Operation, Primitive, Program, Variable, Variables, atoms,
     deep,
 };
 pub use loops::choose;
 use loops::{Clock, church_loop};
-pub use typing::roomy;
+
 use typing::{Typing, Untyped, unstratified};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -104,7 +105,7 @@ impl Translator<'_> {
             self.top.statements.append(&mut block.statements);
             block.results[0]
         } else {
-            self.top.lambda(&mut self.variables, Vec::new(), block)
+            self.top.lambda(&mut self.variables, Few::new(), block)
         };
         Ok(*self.definitions.entry(body).or_insert(Definition { name, ty, is_value }))
     }
@@ -122,7 +123,7 @@ impl Translator<'_> {
             Term::Lambda(..) | Term::Integer(_) => self.evaluate(term, out),
             _ => {
                 let (block, ty) = self.block(term, 0)?;
-                Ok((out.bind(&mut self.variables, Operation::Delay(block), Vec::new()), ty))
+                Ok((out.bind(&mut self.variables, Operation::Delay(Box::new(block)), &[]), ty))
             }
         }
     }
@@ -237,7 +238,7 @@ impl Translator<'_> {
 
     /// Adjacent λs are one function. A partial application is then charged at each use, as the bound allows.
     fn lambda(&mut self, mut term: TermId, out: &mut Block) -> Result<Typed, Untyped> {
-        let (outer, mut parameters) = (self.scope.len(), Vec::new());
+        let (outer, mut parameters) = (self.scope.len(), Few::new());
         let (mut whole, mut result) = (None, None);
         while let Term::Lambda(ty, body) = *self.terms.get(term) {
             let ty = self.typing.annotation(ty)?;
@@ -266,8 +267,8 @@ impl Translator<'_> {
     ) -> Result<Typed, Untyped> {
         if pending.len() < parameters.len() {
             let (names, mut body) = (self.variables.several(parameters.len(), false), Block::new(1));
-            let operands = names.iter().map(|name| body.force(&mut self.variables, (*name).into())).collect();
-            let value = body.bind(&mut self.variables, operation, operands);
+            let operands: Few<_> = names.iter().map(|name| body.force(&mut self.variables, (*name).into())).collect();
+            let value = body.bind(&mut self.variables, operation, &operands);
             let function = out.lambda(&mut self.variables, names, body.returning(value));
             return Ok((function, self.typing.arrows(parameters, result)?));
         }
@@ -278,7 +279,7 @@ impl Translator<'_> {
             operands.push(operand);
         }
         out.ticks += 1;
-        Ok((out.bind(&mut self.variables, operation, operands), result))
+        Ok((out.bind(&mut self.variables, operation, &operands), result))
     }
 
     fn case_analysis(
@@ -307,13 +308,13 @@ impl Translator<'_> {
         }
         out.ticks += 1;
         let operation = Operation::Match(Match { data, arms: blocks, is_clock: false });
-        Ok((out.bind(&mut self.variables, operation, vec![scrutinee]), common.unwrap_or(scrutinee_type)))
+        Ok((out.bind(&mut self.variables, operation, &[scrutinee]), common.unwrap_or(scrutinee_type)))
     }
 
-    fn unpack(&mut self, constructor: Constructor, value: Atom, out: &mut Block) -> Vec<Variable> {
+    fn unpack(&mut self, constructor: Constructor, value: Atom, out: &mut Block) -> Few<Variable> {
         let fields = self.layouts.fresh_fields(constructor, &mut self.variables);
         if !fields.is_empty() {
-            out.push(fields.clone(), Operation::Unpack(constructor), vec![value]);
+            out.push(&fields, Operation::Unpack(constructor), &[value]);
         }
         fields
     }

@@ -63,15 +63,15 @@ impl Typing {
     }
 
     pub fn fields(&mut self, data: Type, constructor: u32, count: usize) -> Result<Vec<Type>, Untyped> {
-        Ok(self.types.as_mut().map_or(Ok(vec![ANY; count]), |types| roomy(|| types.fields(data, constructor)))?)
+        Ok(self.types.as_mut().map_or(Ok(vec![ANY; count]), |types| deep(|| types.fields(data, constructor)))?)
     }
 
     pub fn generalize(&mut self, variable: TypeVariable, body: Type) -> Result<Type, Untyped> {
-        Ok(self.types.as_mut().map_or(Ok(ANY), |types| roomy(|| types.forall(variable, body)))?)
+        Ok(self.types.as_mut().map_or(Ok(ANY), |types| deep(|| types.forall(variable, body)))?)
     }
 
     pub fn instantiate(&mut self, quantified: Type, argument: Type) -> Result<Type, Untyped> {
-        Ok(self.types.as_mut().map_or(Ok(ANY), |types| roomy(|| types.instantiate(quantified, argument)))?)
+        Ok(self.types.as_mut().map_or(Ok(ANY), |types| deep(|| types.instantiate(quantified, argument)))?)
     }
 
     /// The constructors of `ty`, if it is `∀r. (… ⊸ r) ⊸ … ⊸ r` with no other `r` in it.
@@ -87,11 +87,6 @@ impl Typing {
         };
         handlers.into_iter().map(constructor).collect()
     }
-}
-
-/// The kernel's substitution recurses as deep as its limit on types.
-pub fn roomy<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(2 << 20, 8 << 20, work)
 }
 
 pub fn unstratified(types: &Types, mut ty: Type) -> Type {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Atom, Block, Function, Match, Operation, Program, Statement, Table, Variable, Variables, deep};
+use crate::Few;
 
 pub fn copy_block(block: &Block, variables: &mut Variables) -> Block {
     Copier { variables, renamed: FxHashMap::default() }.block(block)
@@ -39,13 +40,13 @@ struct Copier<'a> {
 }
 
 impl Copier<'_> {
-    fn binders(&mut self, binders: &[Variable]) -> Vec<Variable> {
-        let copies: Vec<_> = binders.iter().map(|binder| self.variables.like(*binder)).collect();
+    fn binders(&mut self, binders: &[Variable]) -> Few<Variable> {
+        let copies: Few<_> = binders.iter().map(|binder| self.variables.like(*binder)).collect();
         self.renamed.extend(binders.iter().zip(&copies));
         copies
     }
 
-    fn atoms(&self, atoms: &[Atom]) -> Vec<Atom> {
+    fn atoms(&self, atoms: &[Atom]) -> Few<Atom> {
         let renamed = |atom: &Atom| Some(Atom::from(*self.renamed.get(&atom.variable()?)?));
         atoms.iter().map(|atom| renamed(atom).unwrap_or(*atom)).collect()
     }
@@ -63,7 +64,7 @@ impl Copier<'_> {
     fn statement(&mut self, statement: &Statement) -> Statement {
         let targets = self.binders(&statement.targets);
         let operation = match &statement.operation {
-            Operation::Delay(block) => Operation::Delay(self.block(block)),
+            Operation::Delay(block) => Operation::Delay(Box::new(self.block(block))),
             Operation::Lambda(function) => Operation::Lambda(Box::new(self.function(function))),
             Operation::Force => Operation::Force,
             Operation::Apply => Operation::Apply,

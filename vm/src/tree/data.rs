@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::{Variable, Variables};
+use crate::Few;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Data(u32);
@@ -60,7 +61,7 @@ impl Layouts {
         &self.constructors(constructor.data)[constructor.index as usize]
     }
 
-    pub fn fresh_fields(&self, constructor: Constructor, variables: &mut Variables) -> Vec<Variable> {
+    pub fn fresh_fields(&self, constructor: Constructor, variables: &mut Variables) -> Few<Variable> {
         self.fields(constructor).iter().map(|field| variables.fresh(*field != Field::Lazy)).collect()
     }
 

@@ -12,14 +12,18 @@ mod print;
 
 use std::ops::{Index, IndexMut};
 
+use smallvec::smallvec;
 use strc_kernel::Operator;
+
+use crate::Few;
 
 pub use copy::{copy_block, copy_function, renumber};
 pub use data::{Constructor, Data, Field, Layouts};
 
 /// Runs `work`, on a new piece of stack if this one is nearly full. Every recursion over a program goes through it.
+/// It leaves room for the kernel's substitution, which recurses as deep as its limit on types.
 pub fn deep<T>(work: impl FnOnce() -> T) -> T {
-    stacker::maybe_grow(128 << 10, 4 << 20, work)
+    stacker::maybe_grow(2 << 20, 32 << 20, work)
 }
 
 pub struct Program {
@@ -43,18 +47,18 @@ pub struct Block {
     /// It is negative where the block takes back steps that it is about to cause.
     pub ticks: i64,
     pub statements: Vec<Statement>,
-    pub results: Vec<Atom>,
+    pub results: Few<Atom>,
 }
 
 pub struct Statement {
-    pub targets: Vec<Variable>,
+    pub targets: Few<Variable>,
     pub operation: Operation,
-    pub operands: Vec<Atom>,
+    pub operands: Few<Atom>,
 }
 
 pub enum Operation {
     /// A thunk. If its target is marked as evaluated, the simplifier runs it on the spot.
-    Delay(Block),
+    Delay(Box<Block>),
     Lambda(Box<Function>),
     Force,
     /// Applies the first operand, which is evaluated, to the others.
@@ -68,7 +72,7 @@ pub enum Operation {
 }
 
 pub struct Function {
-    pub parameters: Vec<Variable>,
+    pub parameters: Few<Variable>,
     pub body: Block,
     pub role: Role,
 }
@@ -119,7 +123,7 @@ impl Variables {
         Variable(self.evaluated.len() as u32 - 1)
     }
 
-    pub fn several(&mut self, count: usize, evaluated: bool) -> Vec<Variable> {
+    pub fn several(&mut self, count: usize, evaluated: bool) -> Few<Variable> {
         (0..count).map(|_| self.fresh(evaluated)).collect()
     }
 
@@ -177,33 +181,48 @@ impl Atom {
     }
 }
 
-pub fn atoms(variables: &[Variable]) -> Vec<Atom> {
+pub fn atoms(variables: &[Variable]) -> Few<Atom> {
     variables.iter().map(|variable| Atom::from(*variable)).collect()
+}
+
+/// The operands of an [`Operation::Apply`].
+pub fn application(function: Atom, arguments: &[Atom]) -> Few<Atom> {
+    [function].into_iter().chain(arguments.iter().copied()).collect()
 }
 
 impl Block {
     pub fn new(ticks: i64) -> Self {
-        Self { ticks, statements: Vec::new(), results: Vec::new() }
+        Self { ticks, statements: Vec::new(), results: Few::new() }
     }
 
     pub fn returning(mut self, result: Atom) -> Self {
-        self.results = vec![result];
+        self.results = smallvec![result];
         self
     }
 
-    pub fn push(&mut self, targets: Vec<Variable>, operation: Operation, operands: Vec<Atom>) {
-        self.statements.push(Statement { targets, operation, operands });
+    pub fn push(&mut self, targets: &[Variable], operation: Operation, operands: &[Atom]) {
+        self.statements.push(Statement::new(targets, operation, operands));
+    }
+
+    /// Empties the block for a pass to fill again. It keeps its memory, so that the passes do not scatter the program.
+    pub fn take_statements(&mut self) -> Vec<Statement> {
+        self.statements.split_off(0)
+    }
+
+    /// Closes the gaps that [`Statement::remove`] left.
+    pub fn close_gaps(&mut self) {
+        self.statements.retain(|statement| !statement.targets.is_empty());
     }
 
     /// Adds a statement with one new target.
-    pub fn bind(&mut self, variables: &mut Variables, operation: Operation, operands: Vec<Atom>) -> Atom {
+    pub fn bind(&mut self, variables: &mut Variables, operation: Operation, operands: &[Atom]) -> Atom {
         let target = variables.fresh(!matches!(operation, Operation::Delay(_)));
-        self.push(vec![target], operation, operands);
+        self.push(&[target], operation, operands);
         target.into()
     }
 
     pub fn primitive(&mut self, variables: &mut Variables, primitive: Primitive, operands: &[Atom]) -> Atom {
-        self.bind(variables, Operation::Primitive(primitive), operands.to_vec())
+        self.bind(variables, Operation::Primitive(primitive), operands)
     }
 
     pub fn operator(&mut self, variables: &mut Variables, operator: Operator, a: Atom, b: Atom) -> Atom {
@@ -211,16 +230,16 @@ impl Block {
     }
 
     pub fn force(&mut self, variables: &mut Variables, atom: Atom) -> Atom {
-        if variables.is_evaluated(atom) { atom } else { self.bind(variables, Operation::Force, vec![atom]) }
+        if variables.is_evaluated(atom) { atom } else { self.bind(variables, Operation::Force, &[atom]) }
     }
 
     pub fn apply(&mut self, variables: &mut Variables, function: Atom, arguments: &[Atom]) -> Atom {
         let function = self.force(variables, function);
-        self.bind(variables, Operation::Apply, [&[function], arguments].concat())
+        self.bind(variables, Operation::Apply, &application(function, arguments))
     }
 
-    pub fn lambda(&mut self, variables: &mut Variables, parameters: Vec<Variable>, body: Block) -> Atom {
-        self.bind(variables, Operation::Lambda(Box::new(Function { parameters, body, role: Role::Plain })), Vec::new())
+    pub fn lambda(&mut self, variables: &mut Variables, parameters: Few<Variable>, body: Block) -> Atom {
+        self.bind(variables, Operation::Lambda(Box::new(Function { parameters, body, role: Role::Plain })), &[])
     }
 
     /// The last statement, if the block returns just what that binds.
@@ -266,7 +285,7 @@ impl Drop for Block {
 impl Operation {
     pub fn blocks(&self) -> impl Iterator<Item = &Block> {
         let (only, arms): (_, &[_]) = match self {
-            Self::Delay(block) => (Some(block), &[]),
+            Self::Delay(block) => (Some(&**block), &[]),
             Self::Lambda(function) => (Some(&function.body), &[]),
             Self::Match(choice) => (None, &choice.arms),
             _ => (None, &[]),
@@ -276,7 +295,7 @@ impl Operation {
 
     pub fn blocks_mut(&mut self) -> impl Iterator<Item = &mut Block> {
         let (only, arms): (_, &mut [_]) = match self {
-            Self::Delay(block) => (Some(block), &mut []),
+            Self::Delay(block) => (Some(&mut **block), &mut []),
             Self::Lambda(function) => (Some(&mut function.body), &mut []),
             Self::Match(choice) => (None, &mut choice.arms),
             _ => (None, &mut []),
@@ -293,6 +312,15 @@ impl Match {
 }
 
 impl Statement {
+    pub fn new(targets: &[Variable], operation: Operation, operands: &[Atom]) -> Self {
+        Self { targets: Few::from_slice(targets), operation, operands: Few::from_slice(operands) }
+    }
+
+    /// Leaves a gap, so that the others keep their positions.
+    pub fn remove(&mut self) -> Self {
+        std::mem::replace(self, Self::new(&[], Operation::Force, &[]))
+    }
+
     /// Its share of a block's size, apart from the blocks inside it.
     pub fn size(&self) -> usize {
         1 + (self.targets.len() + self.operands.len()) / 8
