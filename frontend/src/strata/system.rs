@@ -13,6 +13,9 @@ use crate::diagnostic::Fallible;
 use crate::limits::Effort;
 use crate::types::{Depth, DepthVariable};
 
+/// A variable has a bound for each of its uses, which may be thousands. A redundant one that is kept does no harm.
+const RECENT_RIVALS: usize = 128;
+
 /// `constant + Σ factor·variable`, sorted by variable.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Form {
@@ -144,20 +147,29 @@ impl<'a> System<'a> {
         Ok(())
     }
 
-    /// Whether `left ≥ form` does not follow from one constraint. Those that follow from it are dropped.
+    /// Whether `left ≥ form` does not follow from one constraint. Recent ones that follow from it are dropped.
     fn is_news(&mut self, left: DepthVariable, form: &Form) -> Fallible<bool> {
         if left == DepthVariable::ZERO {
             return Ok(self.ceilings.insert(form.clone()));
         }
-        let rivals = self.by_left.entry(left).or_default();
-        self.effort.spend((rivals.len() * (1 + form.terms.len())) as u64)?;
-        if rivals.iter().flat_map(|rival| &self.constraints[*rival]).any(|rival| rival.form.dominates(form)) {
-            return Ok(false);
+        // One that it follows from mentions all that it does, so the shortest of these lists has it.
+        let mentions = form.terms.iter().map(|(variable, _)| self.by_mention.get(variable));
+        let shortest = mentions.chain([self.by_left.get(&left)]).min_by_key(|list| list.map_or(0, Vec::len)).flatten();
+        let cost = 1 + form.terms.len() as u64;
+        for rival in shortest.into_iter().flatten().rev() {
+            self.effort.spend(cost)?;
+            if self.constraints[*rival].as_ref().is_some_and(|rival| rival.left == left && rival.form.dominates(form)) {
+                return Ok(false);
+            }
         }
-        rivals.retain(|rival| {
+        let rivals = self.by_left.entry(left).or_default();
+        let recent = rivals.len().saturating_sub(RECENT_RIVALS);
+        self.effort.spend(cost * (rivals.len() - recent) as u64)?;
+        let is_gone = |rival: &mut usize| {
             self.constraints[*rival].take_if(|rival| form.dominates(&rival.form));
-            self.constraints[*rival].is_some()
-        });
+            self.constraints[*rival].is_none()
+        };
+        rivals.extract_if(recent.., is_gone).for_each(drop);
         Ok(true)
     }
 

@@ -2,6 +2,8 @@
 
 use crate::tree::{Block, Operation, Primitive, Program, Statement, deep};
 
+/// A function of this size that calls nothing is about as short as a call of it.
+const TINY: usize = 8;
 /// A function of this size is inlined at every call.
 const SMALL: usize = 40;
 /// A function that is given a constructor, or a constant, may take it apart.
@@ -38,8 +40,11 @@ pub struct Writing {
 
 impl Writing {
     /// Cranelift takes more than linear time over one function, so a long program must not become one.
-    pub fn is_full(&self) -> bool {
-        self.statements > 20_000 || self.depth > 400
+    pub fn has_room_for(&self, body: &Block) -> bool {
+        let is_flat =
+            |it: &Statement| !matches!(it.operation, Operation::Apply) && it.operation.blocks().next().is_none();
+        self.statements <= 20_000 && self.depth <= 400
+            || body.size_within(TINY).is_some() && body.statements.iter().all(is_flat)
     }
 }
 

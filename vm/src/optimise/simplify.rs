@@ -355,7 +355,9 @@ impl Simplifier<'_> {
     fn apply(&mut self, targets: &[Variable], mut function: Value, mut arguments: Few<Value>) -> Few<Value> {
         loop {
             let mut code = match self.force(function) {
-                Value::Function(mut code) if self.writing.is_full() && arguments.len() >= code.parameters.len() => {
+                Value::Function(mut code)
+                    if arguments.len() >= code.parameters.len() && !self.writing.has_room_for(&code.body) =>
+                {
                     code.role = Role::Outlined;
                     let (head, given) = (self.atom(Value::Function(code)), self.atoms(arguments));
                     return self.call(targets, head, given);
