@@ -1,6 +1,6 @@
 //! The processor that code is made for.
 
-use cranelift::codegen::isa::OwnedTargetIsa;
+use cranelift::codegen::isa::{self, OwnedTargetIsa, TargetIsa};
 use cranelift::prelude::{Configurable, settings};
 
 use crate::Error;
@@ -31,4 +31,11 @@ pub fn target(purpose: Purpose) -> Result<OwnedTargetIsa, Error> {
     choices.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(Error::cranelift)?;
     let processor = cranelift_native::builder_with_options(purpose == Purpose::Memory).map_err(Error::cranelift)?;
     processor.finish(settings::Flags::new(flags)).map_err(Error::cranelift)
+}
+
+pub fn without_optimiser(target: &dyn TargetIsa) -> Result<OwnedTargetIsa, Error> {
+    let mut flags = settings::builder();
+    target.flags().iter().try_for_each(|flag| flags.set(flag.name, &flag.value_string())).map_err(Error::cranelift)?;
+    flags.set("opt_level", "none").map_err(Error::cranelift)?;
+    isa::Builder::from_target_isa(target).finish(settings::Flags::new(flags)).map_err(Error::cranelift)
 }

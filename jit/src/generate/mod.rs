@@ -7,6 +7,7 @@
 mod arithmetic;
 mod cells;
 mod control;
+mod sinking;
 mod writer;
 
 use std::fmt::Write;
@@ -17,12 +18,13 @@ use cranelift::prelude::isa::CallConv;
 use cranelift::prelude::{
     AbiParam, FunctionBuilder, FunctionBuilderContext, InstBuilder, Signature, Type, Value, types,
 };
-use cranelift_module::{FuncId, Linkage};
+use cranelift_module::{FuncId, Linkage, ModuleError, ModuleReloc};
 use strc_runtime::native::FRAME_ALLOWANCE;
 use strc_runtime::register;
 use strc_vm::{CompileError, Module};
 
 use crate::Error;
+use crate::target::without_optimiser;
 pub use writer::Writer;
 
 pub const WORD: Type = types::I64;
@@ -131,8 +133,20 @@ impl<'a> Generator<'a> {
         if let Some(listing) = &mut self.listing {
             return writeln!(listing, "{}", self.context.func.display()).map_err(Error::cranelift);
         }
-        self.output.define_function(id, &mut self.context)?;
+        if sinking::would_hold_too_much(&self.context.func) {
+            self.compile_unoptimised(id)?;
+        } else {
+            self.output.define_function(id, &mut self.context)?;
+        }
         let frame = self.context.compiled_code().and_then(|code| Some(code.buffer.frame_layout()?.frame_to_fp_offset));
         Ok(CompileError::admit("the bytes of a stack frame", frame.unwrap_or(0) as usize, FRAME_ALLOWANCE / 4)?)
+    }
+
+    fn compile_unoptimised(&mut self, id: FuncId) -> Result<(), Error> {
+        let target = without_optimiser(self.output.isa())?;
+        let code = self.context.compile(&*target, &mut Default::default()).map_err(ModuleError::from)?.buffer.clone();
+        let relocation = |it| ModuleReloc::from_mach_reloc(it, &self.context.func, id);
+        let relocations: Vec<_> = code.relocs().iter().map(relocation).collect();
+        Ok(self.output.define_function_bytes(id, code.alignment.into(), code.data(), &relocations)?)
     }
 }

@@ -12,6 +12,7 @@ mod print;
 
 use std::ops::{Index, IndexMut};
 
+use rustc_hash::FxHashSet;
 use smallvec::smallvec;
 use strc_kernel::Operator;
 
@@ -301,6 +302,21 @@ impl Operation {
             _ => (None, &mut []),
         };
         only.into_iter().chain(arms.iter_mut().map(|(_, arm)| arm))
+    }
+}
+
+impl Function {
+    /// Whether it mentions no variable from outside.
+    pub fn is_closed(&self) -> bool {
+        let (mut bound, mut mentioned) = (FxHashSet::from_iter(&self.parameters), self.body.results.to_vec());
+        self.body.walk(&mut |Statement { targets, operation, operands }| {
+            bound.extend(targets);
+            if let Operation::Lambda(function) = operation {
+                bound.extend(&function.parameters);
+            }
+            mentioned.extend(operands.iter().chain(operation.blocks().flat_map(|block| &block.results)));
+        });
+        mentioned.iter().filter_map(|atom| atom.variable()).all(|variable| bound.contains(&variable))
     }
 }
 
