@@ -46,7 +46,7 @@ impl Compiler {
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
         let source = Source { name: name.into(), text: text::decode(source.as_ref()).into_owned() };
         let (compiled, imported) = self.with_loader(|entry, load| strc_frontend::compile(source, entry, load));
-        Program::from_source(compiled?, imported)
+        Ok(Program::from_source(compiled?, imported))
     }
 
     /// Calls `work` with the entry's name and a loader. Also returns the files that were loaded.

@@ -31,17 +31,17 @@ impl Program {
         let verified = Certificate::from_json(text::decode(certificate).as_bytes()).and_then(Certificate::verify);
         let verified = verified.map_err(|error| Error::refused(name, &error))?;
         let ty = notation::show(&verified.certificate().types, verified.judgement().ty, Style::Strata);
-        Self::new(Origin::Certificate { verified, ty })
+        Ok(Self::new(Origin::Certificate { verified, ty }))
     }
 
-    pub(crate) fn from_source(compiled: Compiled, imported: Vec<PathBuf>) -> Result<Self, Error> {
+    pub(crate) fn from_source(compiled: Compiled, imported: Vec<PathBuf>) -> Self {
         Self::new(Origin::Source { compiled, imported })
     }
 
-    fn new(origin: Origin) -> Result<Self, Error> {
+    fn new(origin: Origin) -> Self {
         let mut program = Self { origin, signature: None };
         program.signature = program.verified().program().map(|code| Arc::new(strc_vm::signature(code)));
-        Ok(program)
+        program
     }
 
     /// The derivation, for [`Self::from_certificate`].

@@ -32,7 +32,7 @@ pub struct Diagnostic {
     notes: Vec<String>,
 }
 
-pub(crate) type Fallible<T> = Result<T, Box<Diagnostic>>;
+pub type Fallible<T> = Result<T, Box<Diagnostic>>;
 
 impl From<Fault> for Box<Diagnostic> {
     fn from(fault: Fault) -> Self {

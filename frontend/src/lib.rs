@@ -26,7 +26,7 @@ mod term;
 mod types;
 
 pub use compile::{Compiled, Load, compile};
-pub use diagnostic::{Diagnostic, Kind, Rejection};
+pub use diagnostic::{Diagnostic, Fallible, Kind, Rejection};
 pub use limits::LONGEST_SOURCE;
 pub use source::{Source, Span};
 

@@ -6,8 +6,8 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::code::Generation;
+use super::output::Output;
 use super::source::Origin;
-use crate::files::Output;
 use crate::{Error, ErrorKind, Program};
 
 const EXAMPLES: &str = "\

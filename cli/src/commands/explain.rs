@@ -6,11 +6,11 @@ use clap::Args;
 use num_bigint::BigUint;
 use strc_frontend::explain::{self, BoundTerm, Cause, Explanation, Typing};
 use strc_kernel::Polynomial;
-use strc_runtime::host::{self, Monomial, Signature};
+use strc_runtime::host::text::{brief, counted};
+use strc_runtime::host::{Monomial, Signature};
 
 use super::source::Origin;
 use crate::{Error, ErrorKind};
-use strc_runtime::host::text::brief;
 
 const EXAMPLES: &str = "\
 Examples:
@@ -57,7 +57,7 @@ fn sizes(signature: &Signature, given: &[u64]) -> Result<Vec<u64>, Error> {
         [size] => Ok(vec![*size; arguments]),
         _ if given.len() == arguments => Ok(given.into()),
         _ => {
-            let takes = host::text::counted(arguments, "argument");
+            let takes = counted(arguments, "argument");
             Err(Error::new(
                 ErrorKind::Input,
                 format!("--sizes gives {} sizes, but the program takes {takes}", given.len()),

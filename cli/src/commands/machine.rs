@@ -8,9 +8,9 @@ use strc_frontend::{Kind, Rejection, Source};
 use strc_runtime::host::text::{counted, grouped};
 use strc_theory::machine::{Clock, Machine};
 
-use super::terms::{count, size};
-use crate::files::{self, Output};
-use crate::{Compiler, Engine, Error, ErrorKind, Limits, Program, Value};
+use super::flags::{count, size};
+use super::output::Output;
+use crate::{Compiler, Engine, Error, ErrorKind, Limits, Program, Value, files};
 
 const EXAMPLES: &str = "\
 A machine has one rule a line: STATE SYMBOL NEW-SYMBOL DIRECTION NEW-STATE. `_` is the blank; a direction is l, r or *;

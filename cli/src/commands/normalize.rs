@@ -11,8 +11,9 @@ use strc_theory::lambda::{self, Exhausted, Limits, Term};
 use strc_theory::notation::{SHORT, Style, WHOLE};
 use strc_theory::reduction::{Reduction, Strategy, Stuck};
 
+use super::flags::{count, size};
 use super::infer::typing;
-use super::terms::{Search, Terms, count, size};
+use super::terms::{Search, Terms};
 use crate::{Compiler, Error, ErrorKind, files};
 
 const EXAMPLES: &str = r"Examples:

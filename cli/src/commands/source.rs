@@ -6,8 +6,8 @@ use clap::{Args, ValueHint};
 use strc_frontend::Source;
 use strc_runtime::host::text;
 
-use crate::files::{self, Output};
-use crate::{Compiler, Error, ErrorKind, Program};
+use super::output::Output;
+use crate::{Compiler, Error, ErrorKind, Program, files};
 
 #[derive(Args)]
 pub struct Origin {

@@ -6,11 +6,11 @@ use std::path::PathBuf;
 use clap::{Args, ValueHint};
 use strc_frontend::{Rejection, Source};
 use strc_runtime::host::text::{self, grouped};
-use strc_runtime::host::{FLAGS, Settings, parse_count};
 use strc_theory::Derivation;
 use strc_theory::inference::{self, DEFAULT_FUEL, MOST_FUEL, Untyped};
 use strc_theory::lambda::{self, Term};
 
+use super::flags::count;
 use crate::{Error, ErrorKind, files};
 
 #[derive(Args)]
@@ -87,17 +87,4 @@ impl Search {
             ),
         })
     }
-}
-
-/// Reads the value of a flag that counts steps.
-pub fn count(text: &str) -> Result<u64, &'static str> {
-    let count = parse_count(text).ok_or("it takes a whole number such as 5000, 5_000 or 5e3")?;
-    Ok(count.try_into().unwrap_or(u64::MAX))
-}
-
-/// Reads the value of `--max-memory` as `strc run` does.
-pub fn size(text: &str) -> Result<usize, &'static str> {
-    let mut settings = Settings::default();
-    FLAGS.iter().filter(|flag| flag.name == "max-memory").for_each(|flag| _ = flag.apply(&mut settings, text));
-    settings.allowance.memory.ok_or("it takes a size such as 65536, 512M or 2G")
 }

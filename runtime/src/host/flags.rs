@@ -102,7 +102,7 @@ pub fn parse_count(text: &str) -> Option<BigUint> {
 const UNITS: [&str; 4] = ["K", "M", "G", "T"];
 
 /// Bytes, or a number of a unit. The units are powers of 1024, with or without `B` or `iB`.
-fn parse_memory(text: &str) -> Option<usize> {
+pub fn parse_memory(text: &str) -> Option<usize> {
     let text = text.to_ascii_uppercase();
     let (number, unit) = text.split_at(text.find(|c: char| c.is_ascii_alphabetic()).unwrap_or(text.len()));
     let power = match unit.strip_suffix("IB").or(unit.strip_suffix('B')).unwrap_or(unit) {

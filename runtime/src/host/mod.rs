@@ -23,7 +23,7 @@ pub use argument::{parse_argument, read_argument, read_arguments};
 pub use command::{perform, standalone};
 pub use exchange::{Limits, Outcome, Packed, Stop};
 pub use failure::Failure;
-pub use flags::{FLAGS, Flag, Settings, is_flag, parse_count};
+pub use flags::{FLAGS, Flag, Settings, is_flag, parse_count, parse_memory};
 pub use instances::{Instance, Instances};
 pub use mapping::Mapping;
 pub use print::print_result;

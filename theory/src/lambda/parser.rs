@@ -1,7 +1,7 @@
 //! Reads terms. Whatever is still open is kept on a stack of frames, so nesting has no limit of its own.
 
 use rustc_hash::FxHashMap;
-use strc_frontend::{Diagnostic, Span};
+use strc_frontend::{Diagnostic, Fallible, Span};
 
 use super::lexer::{Kind, Lexer, Token};
 use super::{Binder, Node, Term};
@@ -9,10 +9,8 @@ use super::{Binder, Node, Term};
 /// The most words in one term.
 const WORDS: usize = 40_000_000;
 
-type Parsed<T> = Result<T, Box<Diagnostic>>;
-
 /// The terms of a `.lam` file, up to its first error.
-pub fn parse(text: &str) -> impl Iterator<Item = Parsed<Term>> {
+pub fn parse(text: &str) -> impl Iterator<Item = Fallible<Term>> {
     let mut lexer = Lexer::new(text);
     let mut next = Some(lexer.token());
     std::iter::from_fn(move || {
@@ -59,7 +57,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         Self { lexer, token, words: 0, term, names, scopes, free, level: 0, frames, unclosed: 0, current: None }
     }
 
-    fn term(&mut self) -> Parsed<()> {
+    fn term(&mut self) -> Fallible<()> {
         while !(self.token.unindented && self.current.is_some() && self.unclosed == 0) {
             match self.token.kind {
                 Kind::Name => self.variable()?,
@@ -79,7 +77,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         self.end_scopes().map(drop)
     }
 
-    fn variable(&mut self) -> Parsed<()> {
+    fn variable(&mut self) -> Fallible<()> {
         let token = self.advance()?;
         let name = self.name(token.text);
         let (node, binder) = match self.scopes[name as usize].last() {
@@ -103,7 +101,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         Ok(())
     }
 
-    fn lambda(&mut self) -> Parsed<()> {
+    fn lambda(&mut self) -> Fallible<()> {
         while self.token.kind == Kind::Lambda {
             self.advance()?;
             if self.token.kind != Kind::Name {
@@ -114,7 +112,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         self.expect(Kind::Dot, "`.` after the parameters")
     }
 
-    fn parameters(&mut self) -> Parsed<()> {
+    fn parameters(&mut self) -> Fallible<()> {
         while self.token.kind == Kind::Name {
             let text = self.advance()?.text;
             let name = self.name(text);
@@ -125,7 +123,7 @@ impl<'a, 'b> Parser<'a, 'b> {
     }
 
     /// `name parameter .. =`.
-    fn binding(&mut self) -> Parsed<()> {
+    fn binding(&mut self) -> Fallible<()> {
         if self.token.kind != Kind::Name {
             return Err(self.unexpected("a name to define"));
         }
@@ -141,7 +139,7 @@ impl<'a, 'b> Parser<'a, 'b> {
     }
 
     /// `)`, `;`, `in` or the end of the file.
-    fn close(&mut self) -> Parsed<()> {
+    fn close(&mut self) -> Fallible<()> {
         let inside = self.end_scopes()?;
         match (self.frames.pop(), self.token.kind) {
             (Some((Frame::Group(_), left)), Kind::Close) => {
@@ -169,7 +167,7 @@ impl<'a, 'b> Parser<'a, 'b> {
     }
 
     /// Ends each λ and `let` that reaches as far as it can, and returns what they make.
-    fn end_scopes(&mut self) -> Parsed<u32> {
+    fn end_scopes(&mut self) -> Fallible<u32> {
         let mut body = self.current.ok_or_else(|| self.unexpected("a term"))?;
         while let Some(&(frame @ (Frame::Lambda(binder) | Frame::Scope(binder, _)), left)) = self.frames.last() {
             self.frames.pop();
@@ -218,7 +216,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         binder
     }
 
-    fn advance(&mut self) -> Parsed<Token<'a>> {
+    fn advance(&mut self) -> Fallible<Token<'a>> {
         self.words += 1;
         if self.words > WORDS {
             let error = Diagnostic::new(format!("the limit on the words of a term is {WORDS}"));
@@ -227,7 +225,7 @@ impl<'a, 'b> Parser<'a, 'b> {
         Ok(std::mem::replace(&mut self.token, self.lexer.token()))
     }
 
-    fn expect(&mut self, kind: Kind, wanted: &str) -> Parsed<()> {
+    fn expect(&mut self, kind: Kind, wanted: &str) -> Fallible<()> {
         if self.token.kind == kind { self.advance().map(drop) } else { Err(self.unexpected(wanted)) }
     }
 

@@ -3,7 +3,7 @@
 use std::fmt;
 
 use num_bigint::BigUint;
-use strc_frontend::{Diagnostic, Kind, Span};
+use strc_frontend::{Diagnostic, Fallible, Kind, Span};
 use strc_kernel::Polynomial;
 
 const DEGREE: u64 = 32;
@@ -11,15 +11,13 @@ const COEFFICIENT_BITS: u64 = 64;
 const NESTING: usize = 100;
 const SUPERSCRIPTS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
 
-type Parsed<T> = Result<T, Box<Diagnostic>>;
-
 /// The most steps that a machine may take on a tape of `n` symbols.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Clock(Polynomial);
 
 impl Clock {
     /// Reads sums, products and powers, such as `2n^2 + 20` or `3·(n + 1)²`.
-    pub fn parse(text: &str) -> Parsed<Self> {
+    pub fn parse(text: &str) -> Fallible<Self> {
         let mut parser = Parser { text, offset: 0 };
         let polynomial = parser.sum(0)?;
         if parser.peek().is_none() { Ok(Self(polynomial)) } else { Err(parser.unexpected("`+`, `*` or `^`")) }
@@ -55,7 +53,7 @@ struct Parser<'a> {
 }
 
 impl Parser<'_> {
-    fn sum(&mut self, depth: usize) -> Parsed<Polynomial> {
+    fn sum(&mut self, depth: usize) -> Fallible<Polynomial> {
         let mut sum = self.product(depth)?;
         while self.eat("+") {
             let term = self.product(depth)?;
@@ -64,7 +62,7 @@ impl Parser<'_> {
         Ok(sum)
     }
 
-    fn product(&mut self, depth: usize) -> Parsed<Polynomial> {
+    fn product(&mut self, depth: usize) -> Fallible<Polynomial> {
         let mut product = self.power(depth)?;
         // A number cannot follow with no sign, or `1 000` would be 0 and `n2` would be 2n.
         while self.eat("*") || self.eat("·") || self.eat("×") || matches!(self.peek(), Some('n' | 'N' | '(')) {
@@ -74,7 +72,7 @@ impl Parser<'_> {
         Ok(product)
     }
 
-    fn power(&mut self, depth: usize) -> Parsed<Polynomial> {
+    fn power(&mut self, depth: usize) -> Fallible<Polynomial> {
         let base = self.atom(depth)?;
         let exponent = match self.eat("^") || self.eat("**") {
             true => {
@@ -88,7 +86,7 @@ impl Parser<'_> {
         (0..exponent).try_fold(Polynomial::one(), |power, _| self.small(power.times(&base).ok()))
     }
 
-    fn atom(&mut self, depth: usize) -> Parsed<Polynomial> {
+    fn atom(&mut self, depth: usize) -> Fallible<Polynomial> {
         if self.eat("n") || self.eat("N") {
             Ok(Polynomial::size(0))
         } else if let Some(number) = self.digits(|digit| digit.to_digit(10)) {
@@ -113,7 +111,7 @@ impl Parser<'_> {
         Some(number)
     }
 
-    fn small(&self, polynomial: Option<Polynomial>) -> Parsed<Polynomial> {
+    fn small(&self, polynomial: Option<Polynomial>) -> Fallible<Polynomial> {
         let narrow = |it: &Polynomial| it.terms().iter().all(|(coefficient, _)| coefficient.bits() <= COEFFICIENT_BITS);
         polynomial.filter(|it| it.degree() <= DEGREE && narrow(it)).ok_or_else(|| {
             let limits =

@@ -2,6 +2,7 @@
 
 mod alphabet;
 mod clock;
+mod forks;
 mod parser;
 mod program;
 

@@ -3,14 +3,12 @@
 use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
-use strc_frontend::{Diagnostic, Kind, Span};
+use strc_frontend::{Diagnostic, Fallible, Kind, Span};
 
 use super::{Action, Alphabet, BLANK, Direction, Machine, Next, Rule};
 
 const STATES: usize = 10_000;
 const FORMAT: &str = "a rule is `state symbol new-symbol direction new-state`, and a comment starts with `;`";
-
-type Parsed<T> = Result<T, Box<Diagnostic>>;
 
 #[derive(Clone, Copy)]
 struct Field<'a>(&'a str, Span);
@@ -21,7 +19,7 @@ impl Field<'_> {
     }
 
     /// `None` for `*`.
-    fn symbol(self) -> Parsed<Option<char>> {
+    fn symbol(self) -> Fallible<Option<char>> {
         let mut characters = self.0.chars();
         match (characters.next(), characters.next()) {
             (Some('*'), None) => Ok(None),
@@ -31,7 +29,7 @@ impl Field<'_> {
         }
     }
 
-    fn direction(self) -> Parsed<Direction> {
+    fn direction(self) -> Fallible<Direction> {
         match self.0 {
             "l" | "L" => Ok(Direction::Left),
             "r" | "R" => Ok(Direction::Right),
@@ -44,7 +42,7 @@ impl Field<'_> {
 struct States<'a>(FxHashMap<&'a str, usize>);
 
 impl<'a> States<'a> {
-    fn find(&mut self, Field(name, span): Field<'a>) -> Parsed<Next> {
+    fn find(&mut self, Field(name, span): Field<'a>) -> Fallible<Next> {
         let fresh = self.0.len();
         match name {
             "*" => Ok(Next::Same),
@@ -59,7 +57,7 @@ impl<'a> States<'a> {
 }
 
 impl Machine {
-    pub fn parse(text: &str) -> Parsed<Self> {
+    pub fn parse(text: &str) -> Fallible<Self> {
         let (mut states, mut rules) = (States([("0", 0)].into_iter().collect()), FxHashMap::default());
         let span = |part: &str| {
             let start = part.as_ptr().addr() - text.as_ptr().addr();

@@ -1,22 +1,19 @@
 //! Writes the `.str` program of a machine.
 //!
-//! States, and the classes of symbols that the rules tell apart, are numbered in binary. A table over them is a tree
-//! of forks with its equal branches merged, so the program grows with the rules, and a step takes logarithmic time.
-//!
 //! The types that each rule mentions are aliases with parameters, such as `StateOf Bit`. An argument is expanded once
 //! however often it is used, which makes a large table several times quicker to check.
 
 use std::collections::BTreeSet;
-use std::fmt::Write;
 
-use strc_frontend::{Diagnostic, Kind, LONGEST_SOURCE, Span};
+use strc_frontend::{Diagnostic, Fallible, Kind, LONGEST_SOURCE, Span};
 
 use super::alphabet::bits;
+use super::forks::{Leaf, atom, margin, table, width};
 use super::{BLANK, Clock, Direction, Machine, Next};
 
 impl Machine {
     /// A program `Word -> Word` in pure STR.
-    pub fn program(&self, clock: &Clock) -> Result<String, Box<Diagnostic>> {
+    pub fn program(&self, clock: &Clock) -> Fallible<String> {
         let read: BTreeSet<_> = self.rules.keys().filter_map(|(_, symbol)| *symbol).chain([BLANK]).collect();
         let classes = [None].into_iter().chain(read.into_iter().map(Some)).collect();
         let mut program = Program { machine: self, classes, text: String::new() };
@@ -44,9 +41,6 @@ struct Program<'a> {
     classes: Vec<Option<char>>,
     text: String,
 }
-
-/// A term, and a comment on it.
-type Leaf = (String, String);
 
 macro_rules! emit {
     ($program:expr, $($format:tt)*) => {{
@@ -215,21 +209,8 @@ impl Program<'_> {
     }
 }
 
-/// The bits that number this many things, of which there are at least two.
-fn width(count: usize) -> u32 {
-    (count - 1).ilog2() + 1
-}
-
 fn spell(number: usize, width: u32) -> String {
     bits(number, width).map(|bit| if bit { "one" } else { "zero" }).collect::<Vec<_>>().join(" ")
-}
-
-fn margin(depth: u32) -> String {
-    "  ".repeat(depth as usize + 1)
-}
-
-fn atom(term: String) -> String {
-    if term.contains(' ') { format!("({term})") } else { term }
 }
 
 fn apply(function: &str, first: String, second: String) -> String {
@@ -241,28 +222,4 @@ fn comment(text: &str) -> String {
         if character.is_ascii_graphic() { character.into() } else { character.escape_debug().to_string() }
     };
     format!("  -- {}", text.chars().map(shown).collect::<String>())
-}
-
-/// A function from the bits of an index to its leaf, as an argument on lines of its own.
-fn table(leaves: &[Leaf]) -> String {
-    let mut text = String::new();
-    branch(&mut text, leaves, width(leaves.len()), 0, 0);
-    text
-}
-
-/// `closing` parentheses are due after it, before its comment.
-fn branch(text: &mut String, leaves: &[Leaf], bits: u32, depth: u32, closing: usize) {
-    let uniform = leaves.iter().all(|leaf| *leaf == leaves[0]);
-    let needed = if uniform { 0 } else { width(leaves.len()) };
-    let skip =
-        if needed == bits { String::new() } else { format!("\\{}. ", vec!["_"; (bits - needed) as usize].join(" ")) };
-    if uniform {
-        let (term, comment) = &leaves[0];
-        _ = write!(text, "\n{}{}{}{comment}", margin(depth), atom(skip + term), ")".repeat(closing));
-    } else {
-        _ = write!(text, "\n{}({skip}fork", margin(depth));
-        let (low, high) = leaves.split_at(1 << (needed - 1));
-        branch(text, low, needed - 1, depth + 1, 0);
-        branch(text, high, needed - 1, depth + 1, closing + 1);
-    }
 }

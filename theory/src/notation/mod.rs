@@ -3,12 +3,14 @@
 //! A type is a DAG, so its text can be exponentially long: every printer has a width, and stops there.
 
 mod line;
+mod sugar;
 
 use rustc_hash::FxHashMap;
 use strc_kernel::{Node, Notation, Type, TypeVariable, Types};
 
 pub use line::Markup;
 pub(crate) use line::{Line, Sign};
+use sugar::{Numeral, numeral, peel};
 
 /// The width at which a type is cut, unless the whole is asked for.
 pub const SHORT: usize = 400;
@@ -63,12 +65,6 @@ enum Task {
     Power(usize),
 }
 
-/// A Church type: its name, its indices and the type of its items.
-struct Numeral(&'static str, Vec<usize>, Option<Type>);
-
-/// The most nodes that are looked at to see whether a type has a shorter name.
-const SUGAR_EFFORT: usize = 2_000;
-
 impl<'a> Printer<'a> {
     pub fn new(types: &'a Types, style: Style) -> Self {
         Self { types, style, abbreviates: true, names: FxHashMap::default() }
@@ -104,7 +100,7 @@ impl<'a> Printer<'a> {
 
     /// Writes the start of a type, and lists the rest in order.
     fn begin(&mut self, line: &mut Line, ty: Type, level: u32, place: Place, rest: &mut Vec<Task>) {
-        let numeral = if self.abbreviates { self.numeral(ty) } else { None };
+        let numeral = if self.abbreviates { numeral(self.types, ty) } else { None };
         let parenthesised = place > self.tightest_place(ty, numeral.as_ref());
         if parenthesised {
             line.sign(Sign::OPEN);
@@ -162,7 +158,7 @@ impl<'a> Printer<'a> {
     }
 
     fn singleton(&self, line: &mut Line, ty: Type, level: u32, rest: &mut Vec<Task>) {
-        let (depth, inside) = self.peel(ty);
+        let (depth, inside) = peel(self.types, ty);
         let (open, close) = match self.style {
             Style::Strata => (Sign("{", r"\{"), Sign("}", r"\}")),
             Style::Intersection => (Sign("⟨", r"\langle "), Sign("⟩", r"\rangle ")),
@@ -200,53 +196,6 @@ impl<'a> Printer<'a> {
         let number = *self.names.entry(named).or_insert(next);
         let letter = char::from(b'a' + (number % 26) as u8);
         line.variable(&if number < 26 { letter.to_string() } else { format!("{letter}{}", number / 26) });
-    }
-
-    /// `(k, σ)` from `{σ}^k`.
-    fn peel(&self, mut ty: Type) -> (usize, Type) {
-        let mut depth = 0;
-        while let Node::Set(members) = self.types.node(ty)
-            && let (&[member], true) = (&members[..], depth < SUGAR_EFFORT)
-        {
-            (depth, ty) = (depth + 1, member);
-        }
-        (depth, ty)
-    }
-
-    fn numeral(&self, ty: Type) -> Option<Numeral> {
-        let is_state = |ty| *self.types.node(ty) == Node::Bound(0);
-        let arrow = |ty| if let &Node::Arrow(from, _, to) = self.types.node(ty) { Some((from, to)) } else { None };
-        let is_successor = |ty| arrow(ty).is_some_and(|(from, to)| is_state(from) && is_state(to));
-
-        let &Node::Forall(body) = self.types.node(ty) else { return None };
-        let (first, rest) = arrow(body)?;
-        let (index @ 1.., constructor) = self.peel(first) else { return None };
-        if !is_successor(constructor) {
-            let (item, step) = arrow(constructor)?;
-            let is_sequence = is_successor(rest) && is_successor(step) && self.is_item(item);
-            return is_sequence.then(|| Numeral("Seq", vec![index], Some(item)));
-        }
-        if is_successor(rest) {
-            return Some(Numeral("Nat", vec![index], None));
-        }
-        let (second, rest) = arrow(rest)?;
-        let (other @ 1.., constructor) = self.peel(second) else { return None };
-        (is_successor(constructor) && is_successor(rest)).then(|| Numeral("Word", vec![index, other], None))
-    }
-
-    /// Whether it is linear, small, and does not mention the nearest quantifier.
-    fn is_item(&self, ty: Type) -> bool {
-        let mut pending = vec![(ty, 0)];
-        for _ in 0..SUGAR_EFFORT {
-            let Some((inside, nearest)) = pending.pop() else { return self.types.is_linear(ty) };
-            match self.types.node(inside) {
-                Node::Bound(index) if *index == nearest => return false,
-                Node::Forall(body) => pending.push((*body, nearest + 1)),
-                Node::Set(many) | Node::Data(_, many) if many.len() > 64 => return false,
-                node => pending.extend(node.children().into_iter().map(|child| (child, nearest))),
-            }
-        }
-        false
     }
 }
 

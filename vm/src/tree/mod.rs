@@ -6,20 +6,20 @@
 //!
 //! A constructor without fields is the integer that is its index, so `False` is 0 and `Nil` is too.
 
+mod block;
 mod copy;
 mod data;
 mod print;
-
-use std::ops::{Index, IndexMut};
+mod variables;
 
 use rustc_hash::FxHashSet;
-use smallvec::smallvec;
 use strc_kernel::Operator;
 
 use crate::Few;
 
 pub use copy::{copy_block, copy_function, renumber};
 pub use data::{Constructor, Data, Field, Layouts};
+pub use variables::{Table, Variable, Variables};
 
 /// Runs `work`, on a new piece of stack if this one is nearly full. Every recursion over a program goes through it.
 /// It leaves room for the kernel's substitution, which recurses as deep as its limit on types.
@@ -32,10 +32,6 @@ pub struct Program {
     pub variables: Variables,
     pub layouts: Layouts,
 }
-
-/// Each is bound in one place only.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
-pub struct Variable(u32);
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Atom {
@@ -113,60 +109,6 @@ pub enum Item {
     Value,
 }
 
-#[derive(Default)]
-pub struct Variables {
-    evaluated: Vec<bool>,
-}
-
-impl Variables {
-    pub fn fresh(&mut self, evaluated: bool) -> Variable {
-        self.evaluated.push(evaluated);
-        Variable(self.evaluated.len() as u32 - 1)
-    }
-
-    pub fn several(&mut self, count: usize, evaluated: bool) -> Few<Variable> {
-        (0..count).map(|_| self.fresh(evaluated)).collect()
-    }
-
-    /// A new variable that is evaluated if `atom` is.
-    pub fn like(&mut self, atom: impl Into<Atom>) -> Variable {
-        self.fresh(self.is_evaluated(atom))
-    }
-
-    pub fn is_evaluated(&self, atom: impl Into<Atom>) -> bool {
-        atom.into().variable().is_none_or(|variable| self.evaluated[variable.0 as usize])
-    }
-
-    /// Returns whether that is news.
-    pub fn mark_evaluated(&mut self, variable: Variable) -> bool {
-        !std::mem::replace(&mut self.evaluated[variable.0 as usize], true)
-    }
-}
-
-/// Something for each variable, which is the default until it is set.
-#[derive(Default)]
-pub struct Table<T> {
-    items: Vec<T>,
-    default: T,
-}
-
-impl<T> Index<Variable> for Table<T> {
-    type Output = T;
-
-    fn index(&self, variable: Variable) -> &T {
-        self.items.get(variable.0 as usize).unwrap_or(&self.default)
-    }
-}
-
-impl<T: Default> IndexMut<Variable> for Table<T> {
-    fn index_mut(&mut self, variable: Variable) -> &mut T {
-        if self.items.len() <= variable.0 as usize {
-            self.items.resize_with(variable.0 as usize + 1, T::default);
-        }
-        &mut self.items[variable.0 as usize]
-    }
-}
-
 impl From<Variable> for Atom {
     fn from(variable: Variable) -> Self {
         Self::Variable(variable)
@@ -189,98 +131,6 @@ pub fn atoms(variables: &[Variable]) -> Few<Atom> {
 /// The operands of an [`Operation::Apply`].
 pub fn application(function: Atom, arguments: &[Atom]) -> Few<Atom> {
     [function].into_iter().chain(arguments.iter().copied()).collect()
-}
-
-impl Block {
-    pub fn new(ticks: i64) -> Self {
-        Self { ticks, statements: Vec::new(), results: Few::new() }
-    }
-
-    pub fn returning(mut self, result: Atom) -> Self {
-        self.results = smallvec![result];
-        self
-    }
-
-    pub fn push(&mut self, targets: &[Variable], operation: Operation, operands: &[Atom]) {
-        self.statements.push(Statement::new(targets, operation, operands));
-    }
-
-    /// Empties the block for a pass to fill again. It keeps its memory, so that the passes do not scatter the program.
-    pub fn take_statements(&mut self) -> Vec<Statement> {
-        self.statements.split_off(0)
-    }
-
-    /// Closes the gaps that [`Statement::remove`] left.
-    pub fn close_gaps(&mut self) {
-        self.statements.retain(|statement| !statement.targets.is_empty());
-    }
-
-    /// Adds a statement with one new target.
-    pub fn bind(&mut self, variables: &mut Variables, operation: Operation, operands: &[Atom]) -> Atom {
-        let target = variables.fresh(!matches!(operation, Operation::Delay(_)));
-        self.push(&[target], operation, operands);
-        target.into()
-    }
-
-    pub fn primitive(&mut self, variables: &mut Variables, primitive: Primitive, operands: &[Atom]) -> Atom {
-        self.bind(variables, Operation::Primitive(primitive), operands)
-    }
-
-    pub fn operator(&mut self, variables: &mut Variables, operator: Operator, a: Atom, b: Atom) -> Atom {
-        self.primitive(variables, Primitive::Operator(operator), &[a, b])
-    }
-
-    pub fn force(&mut self, variables: &mut Variables, atom: Atom) -> Atom {
-        if variables.is_evaluated(atom) { atom } else { self.bind(variables, Operation::Force, &[atom]) }
-    }
-
-    pub fn apply(&mut self, variables: &mut Variables, function: Atom, arguments: &[Atom]) -> Atom {
-        let function = self.force(variables, function);
-        self.bind(variables, Operation::Apply, &application(function, arguments))
-    }
-
-    pub fn lambda(&mut self, variables: &mut Variables, parameters: Few<Variable>, body: Block) -> Atom {
-        self.bind(variables, Operation::Lambda(Box::new(Function { parameters, body, role: Role::Plain })), &[])
-    }
-
-    /// The last statement, if the block returns just what that binds.
-    pub fn tail(&self) -> Option<&Statement> {
-        let results = self.results.iter().copied();
-        self.statements.last().filter(|last| last.targets.iter().map(|target| Atom::from(*target)).eq(results))
-    }
-
-    /// Shows `visit` every statement at any depth, each before those inside it.
-    pub fn walk<'a>(&'a self, visit: &mut impl FnMut(&'a Statement)) {
-        for statement in &self.statements {
-            visit(statement);
-            statement.operation.blocks().for_each(|block| deep(|| block.walk(visit)));
-        }
-    }
-
-    /// Shows `visit` every block at any depth, each after those inside it.
-    pub fn rewrite(&mut self, visit: &mut impl FnMut(&mut Block)) {
-        let inner = self.statements.iter_mut().flat_map(|statement| statement.operation.blocks_mut());
-        inner.for_each(|block| deep(|| block.rewrite(visit)));
-        visit(self);
-    }
-
-    /// Its statements and arms at any depth, if there are no more than `limit`.
-    pub fn size_within(&self, limit: usize) -> Option<usize> {
-        let mut size = self.statements.iter().take(limit.saturating_add(1)).map(Statement::size).sum();
-        for block in self.statements.iter().flat_map(|statement| statement.operation.blocks()) {
-            let left = limit.checked_sub(size + 1)?;
-            size += 1 + deep(|| block.size_within(left))?;
-        }
-        (size <= limit).then_some(size)
-    }
-}
-
-impl Drop for Block {
-    fn drop(&mut self) {
-        if !self.statements.is_empty() {
-            deep(|| self.statements.clear());
-        }
-    }
 }
 
 impl Operation {
