@@ -29,27 +29,9 @@ fn standard_library(criterion: &mut Criterion) {
     check(criterion, "all_of_std", &(imports.concat() + "def main (u : Word) (v : Word) = quotient u v"), true);
 }
 
-fn long_programs(criterion: &mut Criterion) {
-    for length in [1_000, 10_000] {
-        let link = |i| {
-            format!(
-                "def f{} (n : Nat) (k : Int) : Int = if k > {i} then f{i} n (k * 3) else n (\\x. x + {i}) k\n",
-                i + 1
-            )
-        };
-        let chain: String = (0..length).map(link).collect();
-        check(
-            criterion,
-            &format!("{length}_definitions"),
-            &format!("def f0 (n : Nat) (k : Int) = k\n{chain}def main = f{length}"),
-            true,
-        );
-    }
-}
-
 criterion_group! {
     name = checking;
     config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(100)).measurement_time(Duration::from_millis(400));
-    targets = examples, standard_library, long_programs
+    targets = examples, standard_library
 }
 criterion_main!(checking);

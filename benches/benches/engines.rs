@@ -70,11 +70,6 @@ fn compiling(criterion: &mut Criterion) {
             .bench_function(&format!("compile/jit/{name}"), |it| it.iter(|| Jit::new(&compile(&compiled)).unwrap()));
     };
     programs().into_iter().map(|(name, _)| name).chain(["sha256"]).for_each(|name| measure(name, example(name)));
-    for length in [1_000, 10_000] {
-        let link = |i| format!("def f{} (k : Int) : Int = if k > {i} then f{i} (k * 3) else k + {i}\n", i + 1);
-        let chain: String = (0..length).map(link).collect();
-        measure(&format!("{length}_definitions"), check(format!("def f0 (k : Int) = k\n{chain}def main = f{length}")));
-    }
 }
 
 criterion_group! {

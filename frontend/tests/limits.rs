@@ -33,6 +33,19 @@ fn a_long_chain_of_definitions_needs_no_deep_stack() {
 }
 
 #[test]
+fn ten_thousand_loops_may_run_over_one_input() {
+    let next = |_| "let k = repeat n k in".into();
+    let compiled = common::compile(&tower(
+        "def repeat (n : Nat) (k : Int) : Int = n (\\x. x + 1) k\ndef main (n : Nat) (k : Int) =",
+        next,
+        10_000,
+        "k",
+    ))
+    .unwrap();
+    assert_eq!(compiled.verified.program().unwrap().bound.degree(), 1);
+}
+
+#[test]
 fn deep_terms_are_checked() {
     let numeral = format!(r"def main : Nat = \f x. {}x{}", "f (".repeat(15_000), ")".repeat(15_000));
     assert_eq!(common::compile(&numeral).unwrap().verified.judgement().measures.rank, 15_000);

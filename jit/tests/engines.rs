@@ -1,11 +1,20 @@
 //! The bytecode and the machine code, side by side, with the optimiser on and off and the heap under stress.
 
-use strc_frontend::Source;
+use strc_frontend::{Compiled, Source};
 use strc_jit::Jit;
 use strc_runtime::host::{Limits, Outcome, Packed, Signature, Stop, parse_argument, print_result};
-use strc_vm::{Bytecode, Options};
+use strc_vm::{Bytecode, Module, Options};
 
 const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28 };
+
+fn check(text: &str) -> Compiled {
+    let source = Source { name: "test".into(), text: text.into() };
+    strc_frontend::compile(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"))
+}
+
+fn optimised_module(text: &str) -> Module {
+    strc_vm::compile(check(text).verified.program().unwrap(), &Options::default()).unwrap()
+}
 
 struct Engines {
     signature: Signature,
@@ -15,9 +24,7 @@ struct Engines {
 
 impl Engines {
     fn new(text: &str, options: Options) -> Self {
-        let source = Source { name: "test".into(), text: text.into() };
-        let compiled =
-            strc_frontend::compile(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"));
+        let compiled = check(text);
         let program = compiled.verified.program().unwrap();
         let module = strc_vm::compile(program, &options).unwrap();
         Self {
@@ -264,4 +271,31 @@ fn one_program_runs_on_many_threads() {
             scope.spawn(move || assert_eq!(engines.run(&[turns], ROOMY).unwrap().0, expected));
         }
     });
+}
+
+/// `f0`, `f1` and so on, and a `main` that adds them up.
+fn sum_of_calls(count: i64, parameter: &str, body: impl Fn(i64) -> String) -> String {
+    let definitions: String = (0..count).map(|i| format!("def f{i} (x : {parameter}) : Int = {}\n", body(i))).collect();
+    let calls: Vec<_> = (0..count).map(|i| format!("f{i} x")).collect();
+    format!("{definitions}def main (x : {parameter}) : Int = {}", calls.join(" + "))
+}
+
+#[test]
+fn a_function_that_is_too_long_to_inline_into_makes_no_unknown_calls() {
+    let folds = sum_of_calls(3_000, "Nat", |i| format!(r"x (\sum. sum + {i}) 0"));
+    assert!(!optimised_module(&folds).to_string().contains("apply"));
+    assert_eq!(optimised(&folds).run(&["2"], ROOMY).unwrap().0, (3_000 * 2_999).to_string());
+
+    let products = sum_of_calls(6_000, "Int", |i| format!("x * x + {i}"));
+    assert_eq!(optimised_module(&products).functions.len(), 2);
+    assert_eq!(optimised(&products).run(&["0"], ROOMY).unwrap().0, (3_000 * 5_999).to_string());
+}
+
+#[test]
+fn a_sum_of_thousands_of_unknown_calls_is_right() {
+    let engines = Engines::new(
+        &sum_of_calls(1_500, "Int", |i| format!("x * {i}")),
+        Options { optimise: false, ..Options::default() },
+    );
+    assert_eq!(engines.run(&["2"], ROOMY).unwrap().0, (1_500 * 1_499).to_string());
 }

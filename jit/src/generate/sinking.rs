@@ -35,3 +35,39 @@ pub fn would_hold_too_much(function: &Function) -> bool {
 fn is_movable(opcode: Opcode) -> bool {
     !(opcode.is_call() || opcode.can_load() || opcode.can_trap() || opcode.other_side_effects())
 }
+
+#[cfg(test)]
+mod tests {
+    use cranelift::codegen::cursor::{Cursor, FuncCursor};
+    use cranelift::prelude::{InstBuilder, types};
+
+    use super::*;
+
+    /// Each block reads a word, and adds it to a sum or writes it back.
+    fn chain(blocks: usize, sums: bool) -> Function {
+        let mut function = Function::new();
+        let mut block = function.dfg.make_block();
+        let mut sum = function.dfg.append_block_param(block, types::I64);
+        let mut cursor = FuncCursor::new(&mut function);
+        for _ in 0..blocks {
+            cursor.insert_block(block);
+            let word = cursor.ins().get_pinned_reg(types::I64);
+            match sums {
+                true => sum = cursor.ins().iadd(sum, word),
+                false => _ = cursor.ins().set_pinned_reg(word),
+            }
+            block = cursor.func.dfg.make_block();
+            cursor.ins().jump(block, &[]);
+        }
+        cursor.insert_block(block);
+        cursor.ins().return_(&[sum]);
+        function
+    }
+
+    #[test]
+    fn only_a_long_sum_holds_too_much() {
+        assert!(would_hold_too_much(&chain(2_000, true)));
+        assert!(!would_hold_too_much(&chain(1_000, true)));
+        assert!(!would_hold_too_much(&chain(2_000, false)));
+    }
+}
