@@ -2,7 +2,8 @@
 
 mod common;
 
-use strc_frontend::Kind;
+use strc_frontend::explain::explain;
+use strc_frontend::{Kind, Source};
 
 fn tower(first: &str, next: impl Fn(usize) -> String, height: usize, last: &str) -> String {
     let middle: Vec<_> = (0..height).map(next).collect();
@@ -33,16 +34,13 @@ fn a_long_chain_of_definitions_needs_no_deep_stack() {
 }
 
 #[test]
-fn ten_thousand_loops_may_run_over_one_input() {
-    let next = |_| "let k = repeat n k in".into();
-    let compiled = common::compile(&tower(
-        "def repeat (n : Nat) (k : Int) : Int = n (\\x. x + 1) k\ndef main (n : Nat) (k : Int) =",
-        next,
-        10_000,
-        "k",
-    ))
-    .unwrap();
-    assert_eq!(compiled.verified.program().unwrap().bound.degree(), 1);
+fn ten_thousand_loops_over_one_input_are_checked_and_explained() {
+    let definition = |i| format!(r"def f{i} (n : Nat) (k : Int) : Int = n (\x. x + 1) k");
+    let definitions = tower("", definition, 10_000, "def main (n : Nat) (k : Int) =");
+    let text = tower(&definitions, |i| format!("let k = f{i} n k in"), 10_000, "k");
+    let explanation = explain(Source { name: "main.str".into(), text }, "main", &|_| unreachable!()).unwrap();
+    let leading = &explanation.terms[0];
+    assert_eq!((&leading.coefficient, &leading.exponents[..]), (&20_000u32.into(), &[1][..]));
 }
 
 #[test]

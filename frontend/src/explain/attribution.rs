@@ -44,9 +44,12 @@ impl Cost {
         })
     }
 
-    fn plus(mut self, other: Self) -> Self {
-        other.parts().for_each(|(exponents, nest, coefficient)| self.add(exponents, nest, coefficient));
-        self
+    /// It adds the shorter to the longer, so that a row of thousands of loops is not copied once for each.
+    fn plus(self, other: Self) -> Self {
+        let nests = |cost: &Self| cost.0.values().map(FxHashMap::len).sum::<usize>();
+        let (shorter, mut longer) = if nests(&self) < nests(&other) { (self, other) } else { (other, self) };
+        shorter.parts().for_each(|(exponents, nest, coefficient)| longer.add(exponents, nest, coefficient));
+        longer
     }
 
     /// Each term goes to the arm in which it is greatest.
@@ -117,6 +120,10 @@ impl<'a> Attribution<'a> {
     fn cost(&self, instance: &Instance, id: StepId) -> Fallible<Cost> {
         let derivation = &instance.variant.definition.derivation;
         let of = |id| deep(|| self.cost(instance, id));
+        let greatest = |most: Cost, id| {
+            let own = of(id)?;
+            derivation.store.effort.spend((most.size() + own.size()) / 4).map(|()| most.join(own))
+        };
         let cost = match &derivation[id] {
             Step::Variable { .. } | Step::Integer(_) => Cost::default(),
             Step::Operator(_) => Cost::steps(1),
@@ -127,7 +134,9 @@ impl<'a> Attribution<'a> {
                 _ => Cost::steps(1),
             },
             Step::Use(index) => {
-                self.at_call(self.costs[instance.callees[*index] as usize].clone(), derivation.span(id))
+                let cost = &self.costs[instance.callees[*index] as usize];
+                derivation.store.effort.spend(cost.size() / 4)?;
+                self.at_call(cost.clone(), derivation.span(id))
             }
             Step::Lambda(_, body) => of(*body)?.plus(Cost::steps(1)),
             Step::Apply { function, grade, argument, head } => of(*function)?.plus(self.repeated(
@@ -136,18 +145,13 @@ impl<'a> Attribution<'a> {
                 instance.grade(*grade),
             )?),
             Step::Strata(_, body) | Step::Generalize { body, .. } | Step::Instantiate { body, .. } => of(*body)?,
-            Step::Premises(premises) => {
-                premises.iter().try_fold(Cost::default(), |most, premise| of(*premise).map(|own| most.join(own)))?
-            }
+            Step::Premises(premises) => premises.iter().copied().try_fold(Cost::default(), greatest)?,
             Step::Match { scrutinee, arms, otherwise } => {
                 let mut bodies = arms.iter().map(|arm| arm.body).chain(*otherwise);
-                bodies
-                    .try_fold(Cost::default(), |most, body| of(body).map(|own| most.join(own)))?
-                    .plus(of(*scrutinee)?)
-                    .plus(Cost::steps(1))
+                bodies.try_fold(Cost::default(), greatest)?.plus(of(*scrutinee)?).plus(Cost::steps(1))
             }
         };
-        derivation.store.effort.spend(cost.size() / 4)?;
+        derivation.store.effort.spend(cost.0.len() as u64)?;
         Ok(cost)
     }
 
