@@ -292,10 +292,18 @@ fn a_function_that_is_too_long_to_inline_into_makes_no_unknown_calls() {
 }
 
 #[test]
-fn a_sum_of_thousands_of_unknown_calls_is_right() {
+fn a_sum_of_thousands_of_calls_is_right_with_no_optimiser() {
     let engines = Engines::new(
         &sum_of_calls(1_500, "Int", |i| format!("x * {i}")),
         Options { optimise: false, ..Options::default() },
     );
     assert_eq!(engines.run(&["2"], ROOMY).unwrap().0, (1_500 * 1_499).to_string());
+}
+
+/// The branches between its terms make it a function that Cranelift's optimiser is not given.
+#[test]
+fn a_sum_across_thousands_of_branches_is_right() {
+    let engines = optimised(&sum_of_calls(1_500, "Int", |i| format!("if x < 0 then 0 else {} / x", 2 * i)));
+    assert_eq!(engines.run(&["2"], ROOMY).unwrap().0, (750 * 1_499).to_string());
+    assert_eq!(engines.run(&["-1"], ROOMY).unwrap().0, "0");
 }
