@@ -44,7 +44,10 @@ impl Compiler {
 
     /// Checks a source, which may be in any common encoding. Errors call it `name`.
     pub fn compile(&self, name: &str, source: impl AsRef<[u8]>) -> Result<Program, Error> {
-        let source = Source { name: name.into(), text: text::decode(source.as_ref()).into_owned() };
+        self.check(Source { name: name.into(), text: text::decode(source.as_ref()).into_owned() })
+    }
+
+    pub(crate) fn check(&self, source: Source) -> Result<Program, Error> {
         let (compiled, imported) = self.with_loader(|entry, load| strc_frontend::compile(source, entry, load));
         Ok(Program::from_source(compiled?, imported))
     }

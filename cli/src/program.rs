@@ -28,7 +28,11 @@ enum Origin {
 impl Program {
     /// Checks a certificate with the kernel alone, so neither its author nor the frontend need be trusted.
     pub fn from_certificate(name: &str, certificate: &[u8]) -> Result<Self, Error> {
-        let verified = Certificate::from_json(text::decode(certificate).as_bytes()).and_then(Certificate::verify);
+        Self::from_certificate_text(name, &text::decode(certificate))
+    }
+
+    pub(crate) fn from_certificate_text(name: &str, certificate: &str) -> Result<Self, Error> {
+        let verified = Certificate::from_json(certificate.as_bytes()).and_then(Certificate::verify);
         let verified = verified.map_err(|error| Error::refused(name, &error))?;
         let ty = notation::show(&verified.certificate().types, verified.judgement().ty, Style::Strata);
         Ok(Self::new(Origin::Certificate { verified, ty }))

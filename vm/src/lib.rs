@@ -67,6 +67,7 @@ pub fn compile_observed(
     options: &Options,
     observe: Observer,
 ) -> Result<Module, CompileError> {
+    // On a thread with a small stack, each `deep` inside would otherwise map one of its own.
     deep(|| lower::lower(prepare(program, options, observe), program, options, observe))
 }
 

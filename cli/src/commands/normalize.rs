@@ -70,7 +70,7 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
             return Err(Error::new(ErrorKind::Input, message));
         }
         let compiler = Compiler::new().imports_from(path.parent().unwrap_or(path));
-        let program = compiler.compile(&files::name(path), files::read(path)?)?;
+        let program = compiler.check(files::read_source(path)?)?;
         return trace(super::views::derivation(&program), &options, out);
     }
     let (default, memory) = (Limits::default(), options.max_memory);

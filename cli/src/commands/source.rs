@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use clap::{Args, ValueHint};
 use strc_frontend::Source;
-use strc_runtime::host::text;
 
 use super::output::Output;
 use crate::{Compiler, Error, ErrorKind, Program, files};
@@ -27,11 +26,12 @@ impl Origin {
     }
 
     pub fn load(&self) -> Result<Program, Error> {
-        let (name, content) = (files::name(&self.file), files::read(&self.file)?);
-        if !self.is_certificate(&text::decode(&content)) {
-            return self.compiler().compile(&name, content);
+        let source = files::read_source(&self.file)?;
+        if !self.is_certificate(&source.text) {
+            return self.compiler().check(source);
         }
-        let program = Program::from_certificate(&name, &content)?;
+        let Source { name, text } = source;
+        let program = Program::from_certificate_text(&name, &text)?;
         match &self.entry {
             Some(entry) if entry != program.name() => Err(Error::new(
                 ErrorKind::Input,

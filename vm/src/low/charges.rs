@@ -10,7 +10,7 @@ use strc_kernel::Operator::{self, Add, Multiply};
 
 use super::Operand::Constant;
 use super::graph::tidy;
-use super::{Class, Function, Instruction, Operand, Operation};
+use super::{Function, Instruction, Operand, Operation};
 
 /// By price, the numbers of times that it is owed.
 type Debts = BTreeMap<i64, Vec<Operand>>;
@@ -41,11 +41,8 @@ pub fn merge_charges(function: &mut Function) {
 }
 
 fn pay(debts: Debts, function: &mut Function, out: &mut Vec<Instruction>) {
-    let mut binary = |operator: Operator, a: Operand, b: Operand| {
-        let target = function.fresh(Class::Raw);
-        out.push(Instruction::new(&[target], Operation::Binary(operator), &[a, b]));
-        Operand::from(target)
-    };
+    let mut binary =
+        |operator: Operator, a, b| Operand::from(function.push_raw(out, Operation::Binary(operator), &[a, b]));
     let mut amounts = Vec::new();
     for (price, times) in debts {
         let times = times.into_iter().reduce(|a, b| binary(Add, a, b));

@@ -3,7 +3,7 @@
 
 use strc_kernel::Operator;
 
-use super::{Class, Function, Instruction, LOOP_HEAD, Operation};
+use super::{Function, Instruction, LOOP_HEAD, Operation};
 
 pub fn report_walks(function: &mut Function) {
     if !function.blocks[0].instructions.iter().any(|instruction| instruction.operation == Operation::Scratch) {
@@ -15,8 +15,7 @@ pub fn report_walks(function: &mut Function) {
         let (mut written, mut result) = (Vec::new(), None);
         for instruction in std::mem::take(&mut function.blocks[index].instructions) {
             if let (Operation::EndScratch, Some(list)) = (instruction.operation, result) {
-                let turns = function.fresh(Class::Raw);
-                written.push(Instruction::new(&[turns], Operation::Binary(Operator::Subtract), &[last, first]));
+                let turns = function.push_raw(&mut written, Operation::Binary(Operator::Subtract), &[last, first]);
                 written.push(Instruction::new(&[], Operation::Walked, &[list, turns.into()]));
             }
             result = instruction.targets.first().map(|target| (*target).into());

@@ -162,14 +162,14 @@ fn recognise(id: FunctionId, block: &Block, wrappings: &mut [Option<Wrapping>]) 
     Some(Turn { call: Some(call), uses })
 }
 
-fn push_raw(function: &mut Function, block: &mut Block, operation: Operation, operands: &[Operand]) -> Value {
-    let target = function.fresh(Class::Raw);
-    block.instructions.push(Instruction::new(&[target], operation, operands));
-    target
-}
-
 fn field_address(function: &mut Function, block: &mut Block, cell: Value, field: usize) -> Operand {
-    push_raw(function, block, Operation::Binary(Add), &[cell.into(), Operand::Constant(8 * (field as i64 + 1))]).into()
+    function
+        .push_raw(
+            &mut block.instructions,
+            Operation::Binary(Add),
+            &[cell.into(), Operand::Constant(8 * (field as i64 + 1))],
+        )
+        .into()
 }
 
 fn fill(address: Value, value: Operand) -> Instruction {
@@ -180,7 +180,7 @@ fn fill(address: Value, value: Operand) -> Instruction {
 fn start(function: &mut Function, entry: &mut Block, wrapping: Wrapping) -> (Carried, Operand) {
     let parameter = function.fresh(Class::Raw);
     let Wrapping::Arithmetic(operator) = wrapping else {
-        let root = push_raw(function, entry, Operation::Scratch, &[]);
+        let root = function.push_raw(&mut entry.instructions, Operation::Scratch, &[]);
         return (Carried::Hole { root, address: parameter }, field_address(function, entry, root, 0));
     };
     let neutral = i64::from(operator == Multiply) - i64::from(operator == And);
@@ -230,11 +230,11 @@ fn leave(function: &mut Function, block: &mut Block, carried: &[Option<Carried>]
         block.exit.operands[position] = match *carried {
             None => result,
             Some(Carried::Total { operator, total }) => {
-                push_raw(function, block, Operation::Binary(operator), &[total.into(), result]).into()
+                function.push_raw(&mut block.instructions, Operation::Binary(operator), &[total.into(), result]).into()
             }
             Some(Carried::Hole { root, address }) => {
                 block.instructions.push(fill(address, result));
-                let whole = push_raw(function, block, Operation::Load(1), &[root.into()]);
+                let whole = function.push_raw(&mut block.instructions, Operation::Load(1), &[root.into()]);
                 block.instructions.push(Instruction::new(&[], Operation::EndScratch, &[root.into()]));
                 whole.into()
             }

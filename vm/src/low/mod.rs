@@ -254,6 +254,13 @@ impl Function {
         Value(self.classes.len() as u32 - 1)
     }
 
+    /// Adds to `out` an instruction with one new raw target.
+    fn push_raw(&mut self, out: &mut Vec<Instruction>, operation: Operation, operands: &[Operand]) -> Value {
+        let target = self.fresh(Class::Raw);
+        out.push(Instruction::new(&[target], operation, operands));
+        target
+    }
+
     pub fn class(&self, operand: impl Into<Operand>) -> Class {
         operand.into().value().map_or(Class::Raw, |value| self.classes[value.0 as usize])
     }

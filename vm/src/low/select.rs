@@ -86,9 +86,7 @@ impl Merger<'_> {
     }
 
     fn emit(&mut self, operation: Operation, operands: &[Operand]) -> Value {
-        let target = self.function.fresh(Class::Raw);
-        self.block.instructions.push(Instruction::new(&[target], operation, operands));
-        target
+        self.function.push_raw(&mut self.block.instructions, operation, operands)
     }
 
     fn binary(&mut self, operator: Operator, a: Operand, b: Operand) -> Operand {

@@ -16,7 +16,7 @@ const LARGE: usize = 2 * IN_LOOP;
 /// Returns whether any arm was moved. Only outermost functions are looked at, since they have the many callers.
 pub fn outline_large_arms(program: &mut Program) -> bool {
     let mut changed = false;
-    for mut statement in take(&mut program.body.statements) {
+    for mut statement in program.body.take_statements() {
         if let Operation::Lambda(function) = &mut statement.operation
             && function.role == Role::Plain
             && fits(&function.body, &mut { IN_LOOP })
