@@ -18,6 +18,7 @@ mod interface;
 mod measures;
 mod polynomial;
 mod rules;
+pub mod sized;
 mod term;
 mod types;
 
