@@ -3,7 +3,8 @@
 use strc_frontend::{Compiled, Source};
 use strc_kernel::Verified;
 use strc_runtime::host::{self, Allowance, Failure, Form, Packed};
-use strc_vm::{Bytecode, Options};
+use strc_vm::Bytecode;
+use strc_optimiser::{Options};
 
 /// Checks a source. A refusal must be printable, and must not be the kernel's.
 pub fn compile(text: &str) -> Option<Compiled> {
@@ -25,7 +26,7 @@ pub fn run(verified: &Verified) {
         _ => host::parse_argument(&signature, parameter, b"3".into(), None).ok(),
     };
     let Some(arguments) = signature.parameters.iter().map(argument).collect::<Option<Vec<_>>>() else { return };
-    let Ok(module) = strc_vm::compile(program, &Options::default()) else { return };
+    let Ok(module) = strc_optimiser::compile(program, &Options::default()) else { return };
     let (bytecode, allowance) =
         (Bytecode::new(&module), Allowance { budget: None, steps: Some(100_000), memory: Some(64 << 20) });
     match host::run(&signature, &arguments, &allowance, |arguments, limits| bytecode.run(arguments, limits)) {

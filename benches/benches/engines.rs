@@ -8,8 +8,9 @@ use criterion::{Criterion, criterion_group, criterion_main};
 use fastrand::Rng;
 use strc_frontend::{Compiled, Source};
 use strc_jit::Jit;
+use strc_optimiser::{Module, Options};
 use strc_runtime::host::{Limits, Packed};
-use strc_vm::{Bytecode, Module, Options};
+use strc_vm::Bytecode;
 
 const LIMITS: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 32 };
 
@@ -23,7 +24,7 @@ fn example(name: &str) -> Compiled {
 }
 
 fn compile(compiled: &Compiled) -> Module {
-    strc_vm::compile(compiled.verified.program().unwrap(), &Options::default()).unwrap()
+    strc_optimiser::compile(compiled.verified.program().unwrap(), &Options::default()).unwrap()
 }
 
 /// The examples of the race, on inputs that take a few milliseconds.

@@ -7,9 +7,9 @@ use std::sync::Arc;
 use num_bigint::BigUint;
 use strc_frontend::Compiled;
 use strc_kernel::{Certificate, Verified};
+use strc_optimiser::Module;
 use strc_runtime::host::{Signature, text};
 use strc_theory::notation::{self, Style};
-use strc_vm::Module;
 
 use crate::{Engine, Error, ErrorKind, Runner};
 
@@ -73,10 +73,10 @@ impl Program {
 
     /// Makes its code. Fails if the program is not FPTIME, or its code would be too large.
     pub fn prepare(&self, engine: Engine) -> Result<Runner, Error> {
-        self.prepare_with(engine, &strc_vm::Options::default())
+        self.prepare_with(engine, &strc_optimiser::Options::default())
     }
 
-    pub(crate) fn prepare_with(&self, engine: Engine, options: &strc_vm::Options) -> Result<Runner, Error> {
+    pub(crate) fn prepare_with(&self, engine: Engine, options: &strc_optimiser::Options) -> Result<Runner, Error> {
         Runner::new(&self.module(options)?, self.signature()?.clone(), engine)
     }
 
@@ -84,8 +84,8 @@ impl Program {
         self.verified().program().ok_or_else(|| self.cannot_run())
     }
 
-    pub(crate) fn module(&self, options: &strc_vm::Options) -> Result<Module, Error> {
-        strc_vm::compile(self.code()?, options).map_err(|error| Error::new(ErrorKind::Limit, error))
+    pub(crate) fn module(&self, options: &strc_optimiser::Options) -> Result<Module, Error> {
+        strc_optimiser::compile(self.code()?, options).map_err(|error| Error::new(ErrorKind::Limit, error))
     }
 
     pub(crate) fn signature(&self) -> Result<&Arc<Signature>, Error> {

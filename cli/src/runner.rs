@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use num_bigint::BigUint;
+use strc_optimiser::Module;
 use strc_runtime::host::{self, Allowance, Outcome, Packed, Report, Signature, Stop};
-use strc_vm::{Bytecode, Module};
+use strc_vm::Bytecode;
 
 use crate::{Error, Value, value};
 

@@ -13,7 +13,7 @@ pub use object::{clif, object};
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
-    TooLarge(#[from] strc_vm::CompileError),
+    TooLarge(#[from] strc_optimiser::CompileError),
     #[error("cannot make machine code: {0}")]
     Cranelift(String),
 }

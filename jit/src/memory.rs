@@ -5,10 +5,10 @@ use std::sync::{Mutex, PoisonError};
 
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
+use strc_optimiser::Module;
 use strc_runtime::Tables;
 use strc_runtime::host::{Limits, Outcome, Packed, Stop};
 use strc_runtime::native::{self, Entry};
-use strc_vm::Module;
 
 use crate::Error;
 use crate::generate::Generator;

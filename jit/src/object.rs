@@ -3,8 +3,8 @@
 use cranelift::prelude::{AbiParam, InstBuilder, types};
 use cranelift_module::{DataDescription, Linkage, Module as _, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
+use strc_optimiser::Module;
 use strc_runtime::host::Signature;
-use strc_vm::Module;
 
 use crate::Error;
 use crate::generate::{Generator, WORD};

@@ -2,8 +2,9 @@
 
 use strc_frontend::{Compiled, Source};
 use strc_jit::Jit;
+use strc_optimiser::{Module, Options};
 use strc_runtime::host::{Limits, Outcome, Packed, Signature, Stop, parse_argument, print_result};
-use strc_vm::{Bytecode, Module, Options};
+use strc_vm::Bytecode;
 
 const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28 };
 
@@ -13,7 +14,7 @@ fn check(text: &str) -> Compiled {
 }
 
 fn optimised_module(text: &str) -> Module {
-    strc_vm::compile(check(text).verified.program().unwrap(), &Options::default()).unwrap()
+    strc_optimiser::compile(check(text).verified.program().unwrap(), &Options::default()).unwrap()
 }
 
 struct Engines {
@@ -26,7 +27,7 @@ impl Engines {
     fn new(text: &str, options: Options) -> Self {
         let compiled = check(text);
         let program = compiled.verified.program().unwrap();
-        let module = strc_vm::compile(program, &options).unwrap();
+        let module = strc_optimiser::compile(program, &options).unwrap();
         Self {
             signature: strc_vm::signature(program),
             bytecode: Bytecode::new(&module),

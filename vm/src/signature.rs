@@ -2,9 +2,8 @@
 
 use rustc_hash::FxHashMap;
 use strc_kernel::{self as kernel, DeclarationId, Node, Program, Type, Types};
+use strc_optimiser::deep;
 use strc_runtime::host::{Constructor, Declaration, Form, Monomial, Notation, Parameter, Shape, Signature};
-
-use crate::tree::deep;
 
 /// A type is a DAG and a shape is a tree, so a shape with more nodes than this gets a declaration to stand for it.
 const LARGEST_SHAPE: usize = 64;

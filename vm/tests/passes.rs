@@ -1,8 +1,9 @@
 //! Each pass, on a program that shows what it is for: the code before, the code after, and the result.
 
 use strc_frontend::Source;
+use strc_optimiser::Options;
 use strc_runtime::host::{Limits, Packed, parse_argument, print_result};
-use strc_vm::{Bytecode, Options};
+use strc_vm::Bytecode;
 
 /// Snapshots the first change that `pass` makes, and checks the result with the optimiser on and off.
 fn shows(name: &str, pass: &str, text: &str, arguments: &[&str], expected: &str) {
@@ -19,7 +20,7 @@ fn shows(name: &str, pass: &str, text: &str, arguments: &[&str], expected: &str)
     for optimise in [false, true] {
         stages.clear();
         let observe = &mut |pass: &str, code: &dyn std::fmt::Display| stages.push((pass.into(), code.to_string()));
-        let module = strc_vm::compile_observed(program, &Options { optimise, stress: true }, observe).unwrap();
+        let module = strc_optimiser::compile_observed(program, &Options { optimise, stress: true }, observe).unwrap();
         let outcome =
             Bytecode::new(&module).run(&arguments, Limits { steps: 1 << 20, nodes: 1 << 20, memory: 1 << 24 });
         let mut printed = Vec::new();
@@ -117,7 +118,7 @@ fn outline_moves_a_large_arm_out_of_a_step() {
     );
     let source = Source { name: "outline".into(), text };
     let compiled = strc_frontend::compile(source, "main", &|_| Err(String::new())).unwrap();
-    let module = strc_vm::compile(compiled.verified.program().unwrap(), &Options::default()).unwrap();
+    let module = strc_optimiser::compile(compiled.verified.program().unwrap(), &Options::default()).unwrap();
     let outcome = Bytecode::new(&module).run(&[Packed::Nat(4)], Limits { steps: 1 << 20, nodes: 1, memory: 1 << 20 });
     assert_eq!(outcome.unwrap().result, Packed::Data(vec![4 * 391]));
 

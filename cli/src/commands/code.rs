@@ -29,8 +29,8 @@ enum Stage {
 }
 
 impl Generation {
-    pub fn options(&self) -> strc_vm::Options {
-        strc_vm::Options { optimise: !self.no_optimise, ..Default::default() }
+    pub fn options(&self) -> strc_optimiser::Options {
+        strc_optimiser::Options { optimise: !self.no_optimise, ..Default::default() }
     }
 
     /// What `--emit` asks for, if it was given.
@@ -38,7 +38,7 @@ impl Generation {
         let Some(stage) = self.emit else { return Ok(None) };
         let module = || program.module(&self.options());
         Ok(Some(match stage {
-            Stage::Tree => strc_vm::tree(program.code()?, &self.options()),
+            Stage::Tree => strc_optimiser::tree(program.code()?, &self.options()),
             Stage::Ir => module()?.to_string(),
             Stage::Bytecode => Bytecode::new(&module()?).to_string(),
             #[cfg(feature = "jit")]

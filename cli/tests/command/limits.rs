@@ -49,7 +49,7 @@ fn a_run_that_passes_its_bound_exits_with_4() {
     let verified = compiled.unwrap().verified;
     let program = verified.program().unwrap();
     let (module, mut signature) =
-        (strc_vm::compile(program, &Default::default()).unwrap(), strc_vm::signature(program));
+        (strc_optimiser::compile(program, &Default::default()).unwrap(), strc_vm::signature(program));
     signature.bound[0].coefficient = 1u8.into();
 
     let words = || vec!["loop".into(), "1000".into()];

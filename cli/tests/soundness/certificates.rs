@@ -2,8 +2,9 @@
 
 use serde_json::{Value, json};
 use strc_kernel::{Certificate, Program};
+use strc_optimiser::Options;
 use strc_runtime::host::{Form, Instance, Instances, Limits, Packed, Signature};
-use strc_vm::{Bytecode, Options};
+use strc_vm::Bytecode;
 
 use crate::on_a_deep_stack;
 use crate::reducer::reduce;
@@ -100,7 +101,8 @@ fn argument(signature: &Signature, form: &Form, length: usize) -> Packed {
 }
 
 fn keeps_to_its_bound(program: Program) -> bool {
-    let (signature, module) = (strc_vm::signature(program), strc_vm::compile(program, &Options::default()).unwrap());
+    let (signature, module) =
+        (strc_vm::signature(program), strc_optimiser::compile(program, &Options::default()).unwrap());
     let bytecode = Bytecode::new(&module);
     [0, 1, 9].into_iter().all(|length| {
         let arguments: Vec<_> = signature.parameters.iter().map(|it| argument(&signature, &it.form, length)).collect();

@@ -3,8 +3,8 @@
 use std::fs;
 use std::process::{Command, Output};
 
+use strc_optimiser::Module;
 use strc_runtime::host::{Form, Outcome, Packed, Signature, print_result};
-use strc_vm::Module;
 use tempfile::TempDir;
 
 pub struct Executable<'a> {

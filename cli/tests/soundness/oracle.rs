@@ -5,8 +5,9 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 use fastrand::Rng;
 use strc_frontend::{Compiled, Source};
 use strc_kernel::{Certificate, Program};
+use strc_optimiser::Options;
 use strc_runtime::host::{Form, Instance, Instances, Limits, Outcome, Packed, Signature, Stop};
-use strc_vm::{Bytecode, Options};
+use strc_vm::Bytecode;
 
 use crate::generator::{EDGES, Sources};
 use crate::reducer::reduce;
@@ -112,7 +113,7 @@ fn compare(
     trials: &[Trial],
     depth: Depth,
 ) -> Result<(), String> {
-    let module = match strc_vm::compile(program, options) {
+    let module = match strc_optimiser::compile(program, options) {
         Ok(module) => module,
         Err(_) if trials.is_empty() => return Ok(()),
         Err(error) => return Err(format!("it does not compile\n{error}")),

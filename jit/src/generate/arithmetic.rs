@@ -1,8 +1,8 @@
 //! The operators.
 
 use cranelift::prelude::{InstBuilder, IntCC, Value, types};
-use strc_vm::Operator;
-use strc_vm::low::Operand;
+use strc_optimiser::Operator;
+use strc_optimiser::low::Operand;
 
 use super::writer::When;
 use super::{WORD, Writer};

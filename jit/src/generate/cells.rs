@@ -1,9 +1,9 @@
 //! Allocation, counting and boxing, each with its usual case inline.
 
 use cranelift::prelude::{InstBuilder, IntCC, MemFlagsData, StackSlotData, StackSlotKind, Value, types};
+use strc_optimiser::low::{Item, Operand};
 use strc_runtime::cell::Header;
 use strc_runtime::{LONG_WALK, Service, register};
-use strc_vm::low::{Item, Operand};
 
 use super::writer::{TRUSTED, When};
 use super::{WORD, Writer};
@@ -192,7 +192,7 @@ impl Writer<'_> {
     /// An operand that stands for a value which the low-level code does not name.
     fn name(&mut self, value: Value) -> Operand {
         self.values.push(Some(value));
-        Operand::Value(strc_vm::low::Value(self.values.len() as u32 - 1))
+        Operand::Value(strc_optimiser::low::Value(self.values.len() as u32 - 1))
     }
 
     fn item_address(&mut self, item: Item, base: Value, index: Value) -> Value {

@@ -3,10 +3,10 @@
 use cranelift::frontend::Switch;
 use cranelift::prelude::{Block, InstBuilder, IntCC, TrapCode, Value, Variable};
 use cranelift_module::FuncId;
+use strc_optimiser::low::{self, Callee, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer};
 use strc_runtime::cell::{CODE, Header};
 use strc_runtime::native::{OUT_OF_FUEL, OUT_OF_STACK};
 use strc_runtime::{Service, register};
-use strc_vm::low::{self, Callee, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer};
 
 use super::writer::When;
 use super::{RESULTS_IN_REGISTERS, WORD, Writer, own_signature};

@@ -19,9 +19,9 @@ use cranelift::prelude::{
     AbiParam, FunctionBuilder, FunctionBuilderContext, InstBuilder, Signature, Type, Value, types,
 };
 use cranelift_module::{FuncId, Linkage, ModuleError, ModuleReloc};
+use strc_optimiser::{CompileError, Module};
 use strc_runtime::native::FRAME_ALLOWANCE;
 use strc_runtime::register;
-use strc_vm::{CompileError, Module};
 
 use crate::Error;
 use crate::target::without_optimiser;

@@ -4,9 +4,9 @@ use cranelift::codegen::ir::{BlockArg, FuncRef};
 use cranelift::prelude::{Block, FunctionBuilder, InstBuilder, MemFlagsData, Value};
 use cranelift_module::FuncId;
 use rustc_hash::{FxHashMap, FxHashSet};
+use strc_optimiser::Module;
+use strc_optimiser::low::Operand;
 use strc_runtime::register;
-use strc_vm::Module;
-use strc_vm::low::Operand;
 
 use super::{Names, WORD};
 

@@ -2,6 +2,8 @@
 
 use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
+use strc_optimiser::arithmetic::{mirrored, negated};
+use strc_optimiser::low::{self, Block, Function, Item, Module, Operand, Operation, Test, Transfer, Value};
 use strc_runtime::cell::Header;
 
 use super::slots::{self, Slots};
@@ -9,8 +11,6 @@ use super::{
     Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, Remains, Slot, Source,
     ZERO,
 };
-use crate::arithmetic::{mirrored, negated};
-use crate::low::{self, Block, Function, Item, Module, Operand, Operation, Test, Transfer, Value};
 
 /// The slots past the values' own, for constants that an instruction needs in a slot and for cycles of moves.
 const TEMPORARIES: Slot = 2;

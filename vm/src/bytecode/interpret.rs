@@ -5,6 +5,8 @@
 #![allow(unsafe_code)]
 
 use strc_kernel::Operator;
+use strc_optimiser::arithmetic::evaluate;
+use strc_optimiser::low::Item;
 use strc_runtime::cell::{CODE, Cell, Header, duplicate};
 use strc_runtime::host::{Outcome, Stop};
 use strc_runtime::{LONG_WALK, Machine, Service, integer, register};
@@ -12,8 +14,6 @@ use strc_runtime::{LONG_WALK, Machine, Service, integer, register};
 use super::{
     Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Slot, Source, ZERO,
 };
-use crate::arithmetic::evaluate;
-use crate::low::Item;
 
 pub fn run(bytecode: &Bytecode, mut machine: Machine) -> Result<Outcome, Stop> {
     // SAFETY: the machine was made from the tables of this bytecode.

@@ -8,12 +8,11 @@ mod interpret;
 mod print;
 mod slots;
 
+use strc_optimiser::Module;
+use strc_optimiser::low::Item;
 use strc_runtime::cell::Header;
 use strc_runtime::host::{Limits, Outcome, Packed, Stop};
 use strc_runtime::{Machine, Tables};
-
-use crate::Module;
-use crate::low::Item;
 
 pub struct Bytecode {
     code: Vec<Instruction>,
@@ -97,7 +96,7 @@ struct Call {
     frame: u32,
 }
 
-/// Most are an [`Operation`](crate::low::Operation) or a [`Transfer`](crate::low::Transfer) of the same name.
+/// Most are an operation or a transfer of the low-level code, of the same name.
 #[derive(Debug)]
 #[repr(u8)]
 enum Instruction {

@@ -4,9 +4,9 @@
 //! defined. Where there is a choice, a value takes the slot of the parameter that it is passed to, to save the move.
 
 use rustc_hash::{FxHashMap, FxHashSet};
+use strc_optimiser::low::{Function, Operation, Value, live_on_entry, values};
 
 use super::{FIRST_PARAMETER, Slot};
-use crate::low::{Function, Operation, Value, live_on_entry, values};
 
 pub struct Slots {
     of: Vec<Slot>,

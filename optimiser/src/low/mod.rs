@@ -25,7 +25,7 @@ use strc_kernel::Operator;
 use strc_runtime::Tables;
 use strc_runtime::cell::Header;
 
-pub(crate) use liveness::live_on_entry;
+pub use liveness::live_on_entry;
 
 pub use crate::tree::Item;
 use crate::{CompileError, Few, Observer};

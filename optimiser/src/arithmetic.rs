@@ -29,7 +29,7 @@ pub fn evaluate(operator: Operator, a: i64, b: i64) -> i64 {
 }
 
 /// The result of an operation, where it needs no work at run time.
-pub fn fold(operator: Operator, a: Atom, b: Atom) -> Option<Atom> {
+pub(crate) fn fold(operator: Operator, a: Atom, b: Atom) -> Option<Atom> {
     use Atom::Integer;
     use Operator::*;
     match (operator, a, b) {
