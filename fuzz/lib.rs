@@ -2,7 +2,8 @@
 
 use strc_frontend::{Compiled, Source};
 use strc_kernel::Verified;
-use strc_runtime::host::{self, Allowance, Failure, Form, Packed};
+use strc_host::{self as host, Allowance, Failure, Form};
+use strc_runtime::{Packed};
 use strc_vm::Bytecode;
 use strc_optimiser::{Options};
 
@@ -18,7 +19,7 @@ pub fn compile(text: &str) -> Option<Compiled> {
 /// Runs what the kernel accepted on a small input. It may reach a limit, but not pass its bound.
 pub fn run(verified: &Verified) {
     let Some(program) = verified.program() else { return };
-    let signature = strc_vm::signature(program);
+    let signature = strc_host::signature(program);
     let argument = |parameter: &host::Parameter| match &parameter.form {
         Form::Word => Some(Packed::Word(vec![1, 0, 1])),
         Form::Bytes => Some(Packed::Bytes(b"a b".into())),

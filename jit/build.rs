@@ -1,7 +1,7 @@
 //! Builds the runtime as a static library, which `link.rs` embeds so that an installed strc can make executables.
 //!
 //! Cargo cannot yet hand one crate's static library to another. So this writes a crate that only re-exports the
-//! runtime, and runs cargo on it. The outer build has fetched all that it needs.
+//! host, and runs cargo on it. The outer build has fetched all that it needs.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
@@ -9,22 +9,24 @@ use std::process::Command;
 use std::{env, fs};
 
 fn main() -> Result<(), Box<dyn Error>> {
-    let runtime = PathBuf::from(env::var("DEP_STRC_RUNTIME_FOLDER")?);
-    println!("cargo::rerun-if-changed={}", runtime.join("src").display());
-    println!("cargo::rerun-if-changed={}", runtime.join("Cargo.toml").display());
+    let host = PathBuf::from(env::var("DEP_STRC_HOST_FOLDER")?);
+    for folder in [&host, &PathBuf::from(env::var("DEP_STRC_RUNTIME_FOLDER")?)] {
+        println!("cargo::rerun-if-changed={}", folder.join("src").display());
+        println!("cargo::rerun-if-changed={}", folder.join("Cargo.toml").display());
+    }
 
     let shim = PathBuf::from(env::var("OUT_DIR")?).join("archive");
     fs::create_dir_all(&shim)?;
-    fs::write(shim.join("lib.rs"), "extern crate strc_runtime;\n")?;
-    fs::write(shim.join("Cargo.toml"), manifest(&runtime))?;
+    fs::write(shim.join("lib.rs"), "extern crate strc_host;\n")?;
+    fs::write(shim.join("Cargo.toml"), manifest(&host))?;
 
     let target = env::var("TARGET")?;
     // The versions that we tested come first. An install that ignored the lock file may have fetched others.
-    let lock = runtime.ancestors().take(2).map(|folder| folder.join("Cargo.lock")).find(|lock| lock.exists());
+    let lock = host.ancestors().take(2).map(|folder| folder.join("Cargo.lock")).find(|lock| lock.exists());
     let locked = lock.is_some_and(|lock| fs::read(lock).and_then(|it| fs::write(shim.join("Cargo.lock"), it)).is_ok());
-    build(&shim, &runtime, &target).or_else(|error| match locked {
+    build(&shim, &host, &target).or_else(|error| match locked {
         true => {
-            fs::remove_file(shim.join("Cargo.lock")).map_err(Into::into).and_then(|()| build(&shim, &runtime, &target))
+            fs::remove_file(shim.join("Cargo.lock")).map_err(Into::into).and_then(|()| build(&shim, &host, &target))
         }
         false => Err(error),
     })?;
@@ -34,7 +36,10 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn manifest(runtime: &Path) -> String {
+fn manifest(host: &Path) -> String {
+    // A debug build of strc is made often, and its executables need be neither small nor fast.
+    let is_debug = env::var("PROFILE").is_ok_and(|profile| profile == "debug");
+    let speed = if is_debug { "opt-level = 1\nincremental = true" } else { "lto = true\ncodegen-units = 1" };
     format!(
         r#"
         [workspace]
@@ -48,21 +53,20 @@ fn manifest(runtime: &Path) -> String {
         crate-type = ["staticlib"]
 
         [dependencies]
-        strc-runtime = {{ path = {runtime:?} }}
+        strc-host = {{ path = {host:?} }}
 
         [profile.release]
-        lto = true
-        codegen-units = 1
+        {speed}
         panic = "abort"
         "#
     )
 }
 
-fn build(shim: &Path, runtime: &Path, target: &str) -> Result<(), Box<dyn Error>> {
+fn build(shim: &Path, host: &Path, target: &str) -> Result<(), Box<dyn Error>> {
     let mut cargo = Command::new(env::var("CARGO")?);
     cargo.args(["build", "--release", "--offline", "--target", target, "--manifest-path"]).arg(shim.join("Cargo.toml"));
     // Cargo looks for its settings, such as a folder of vendored crates, from here upward.
-    cargo.current_dir(runtime);
+    cargo.current_dir(host);
     // The outer cargo holds the lock on its own folders.
     cargo.env("CARGO_TARGET_DIR", shim.join("target")).env("CARGO_BUILD_BUILD_DIR", shim.join("target"));
     // A linter or a sanitiser around the compiler is not meant for the programs that it makes.

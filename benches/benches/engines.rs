@@ -9,7 +9,7 @@ use fastrand::Rng;
 use strc_frontend::{Compiled, Source};
 use strc_jit::Jit;
 use strc_optimiser::{Module, Options};
-use strc_runtime::host::{Limits, Packed};
+use strc_runtime::{Limits, Packed};
 use strc_vm::Bytecode;
 
 const LIMITS: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 32 };

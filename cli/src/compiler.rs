@@ -5,7 +5,7 @@ use std::fs;
 use std::path::{Path, PathBuf};
 
 use strc_frontend::Source;
-use strc_runtime::host::text;
+use strc_host::text;
 
 use crate::{Error, Program, files};
 

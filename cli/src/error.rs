@@ -3,8 +3,8 @@
 use std::{fmt, io};
 
 use strc_frontend::{Kind, Rejection};
+use strc_host::Failure;
 use strc_kernel::Fault;
-use strc_runtime::host::Failure;
 
 /// Why a program was not accepted, or a run gave no result. Its `Display` is a message for a person.
 #[derive(Debug)]

@@ -5,8 +5,8 @@ use std::io::{self, Read};
 use std::path::Path;
 
 use strc_frontend::Source;
+use strc_host::text;
 use strc_kernel::Limit;
-use strc_runtime::host::text;
 
 use crate::{Error, ErrorKind};
 

@@ -6,9 +6,9 @@ use std::sync::Arc;
 
 use num_bigint::BigUint;
 use strc_frontend::Compiled;
+use strc_host::{Signature, text};
 use strc_kernel::{Certificate, Verified};
 use strc_optimiser::Module;
-use strc_runtime::host::{Signature, text};
 use strc_theory::notation::{self, Style};
 
 use crate::{Engine, Error, ErrorKind, Runner};
@@ -44,7 +44,7 @@ impl Program {
 
     fn new(origin: Origin) -> Self {
         let mut program = Self { origin, signature: None };
-        program.signature = program.verified().program().map(|code| Arc::new(strc_vm::signature(code)));
+        program.signature = program.verified().program().map(|code| Arc::new(strc_host::signature(code)));
         program
     }
 

@@ -4,8 +4,9 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use num_bigint::BigUint;
+use strc_host::{self as host, Allowance, Report, Signature};
 use strc_optimiser::Module;
-use strc_runtime::host::{self, Allowance, Outcome, Packed, Report, Signature, Stop};
+use strc_runtime::{Outcome, Packed, Stop};
 use strc_vm::Bytecode;
 
 use crate::{Error, Value, value};
@@ -92,7 +93,7 @@ impl Runner {
         Ok(host::run(&self.signature, arguments, allowance, |arguments, limits| self.execute(arguments, limits))?)
     }
 
-    pub(crate) fn execute(&self, arguments: &[Packed], limits: host::Limits) -> Result<Outcome, Stop> {
+    pub(crate) fn execute(&self, arguments: &[Packed], limits: strc_runtime::Limits) -> Result<Outcome, Stop> {
         match &self.code {
             Code::Bytecode(bytecode) => bytecode.run(arguments, limits),
             #[cfg(feature = "jit")]

@@ -1,6 +1,7 @@
 //! Arguments and results as Rust values, and their conversion to and from the engines' packed form.
 
-use strc_runtime::host::{Declaration, Form, Instance, Instances, Notation, Packed, Parameter, Signature};
+use strc_host::{Declaration, Form, Instance, Instances, Notation, Parameter, Signature};
+use strc_runtime::Packed;
 
 use crate::{Error, ErrorKind};
 

@@ -3,14 +3,14 @@
 
 use std::sync::LazyLock;
 
-use strc_runtime::host::{FLAGS, Settings, Signature, parse_argument, print_result};
+use strc_host::{FLAGS, Settings, Signature, parse_argument, print_result};
 
 const PROGRAM: &str = "
 data Shape a = Dot | Line a | Box Int (Bool, a)
 def main (a : Word) (b : Nat) (c : Seq Int) (d : Int) (e : Shape (Shape Int)) (f : Seq (Int, Shape Bool)) : Int = d";
 
 static SIGNATURE: LazyLock<Signature> =
-    LazyLock::new(|| strc_vm::signature(strc_fuzz::compile(PROGRAM).unwrap().verified.program().unwrap()));
+    LazyLock::new(|| strc_host::signature(strc_fuzz::compile(PROGRAM).unwrap().verified.program().unwrap()));
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {
     for parameter in &SIGNATURE.parameters {

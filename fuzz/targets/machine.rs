@@ -1,7 +1,7 @@
 //! Turing machines. One that parses must become a program that checks.
 #![no_main]
 
-use strc_runtime::host::text::decode;
+use strc_host::text::decode;
 use strc_theory::machine::{Clock, Machine};
 
 libfuzzer_sys::fuzz_target!(|bytes: &[u8]| {

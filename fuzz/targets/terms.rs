@@ -1,7 +1,7 @@
 //! `.lam` files. A term that gets a type must have a normal form, and that must parse again.
 #![no_main]
 
-use strc_runtime::host::text::decode;
+use strc_host::text::decode;
 use strc_theory::inference::{Untyped, infer};
 use strc_theory::lambda::{Limits, normalize, parse};
 

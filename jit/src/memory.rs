@@ -6,9 +6,8 @@ use std::sync::{Mutex, PoisonError};
 use cranelift_jit::{ArenaMemoryProvider, JITBuilder, JITModule};
 use cranelift_module::default_libcall_names;
 use strc_optimiser::Module;
-use strc_runtime::Tables;
-use strc_runtime::host::{Limits, Outcome, Packed, Stop};
 use strc_runtime::native::{self, Entry};
+use strc_runtime::{Limits, Outcome, Packed, Stop, Tables};
 
 use crate::Error;
 use crate::generate::Generator;

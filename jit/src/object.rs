@@ -3,8 +3,8 @@
 use cranelift::prelude::{AbiParam, InstBuilder, types};
 use cranelift_module::{DataDescription, Linkage, Module as _, default_libcall_names};
 use cranelift_object::{ObjectBuilder, ObjectModule};
+use strc_host::Signature;
 use strc_optimiser::Module;
-use strc_runtime::host::Signature;
 
 use crate::Error;
 use crate::generate::{Generator, WORD};
@@ -46,12 +46,8 @@ pub fn object(module: &Module, signature: &Signature) -> Result<Vec<u8>, Error> 
     output.finish().emit().map_err(Error::cranelift)
 }
 
-/// What [`strc_main`](strc_runtime::native::strc_main) reads.
 fn describe(module: &Module, signature: &Signature) -> DataDescription {
-    let (tables, signature) = (module.tables.to_words(), signature.to_bytes());
-    let words = [tables.len() as u32, signature.len() as u32].into_iter().chain(tables);
     let mut description = DataDescription::new();
-    description.define(words.flat_map(u32::to_ne_bytes).chain(signature).collect());
-    description.set_align(4);
+    description.define(strc_host::image(&module.tables, signature).into());
     description
 }

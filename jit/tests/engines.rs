@@ -1,9 +1,10 @@
 //! The bytecode and the machine code, side by side, with the optimiser on and off and the heap under stress.
 
 use strc_frontend::{Compiled, Source};
+use strc_host::{Signature, parse_argument, print_result};
 use strc_jit::Jit;
 use strc_optimiser::{Module, Options};
-use strc_runtime::host::{Limits, Outcome, Packed, Signature, Stop, parse_argument, print_result};
+use strc_runtime::{Limits, Outcome, Stop};
 use strc_vm::Bytecode;
 
 const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28 };
@@ -29,7 +30,7 @@ impl Engines {
         let program = compiled.verified.program().unwrap();
         let module = strc_optimiser::compile(program, &options).unwrap();
         Self {
-            signature: strc_vm::signature(program),
+            signature: strc_host::signature(program),
             bytecode: Bytecode::new(&module),
             jit: Jit::new(&module).unwrap(),
         }
@@ -46,7 +47,7 @@ impl Engines {
         assert_eq!(outcome, self.jit.run(&arguments, limits));
         let (Outcome { result, steps }, mut printed) = (outcome?, Vec::new());
         print_result(&self.signature, &result, true, &mut printed).unwrap();
-        let sizes: Vec<_> = arguments.iter().map(Packed::size).collect();
+        let sizes: Vec<_> = arguments.iter().map(strc_host::size).collect();
         assert!(self.signature.bound_at(&sizes) >= steps.into());
         Ok((String::from_utf8(printed).unwrap(), steps))
     }

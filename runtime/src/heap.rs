@@ -10,7 +10,7 @@ use std::collections::BTreeMap;
 use bumpalo::Bump;
 
 use crate::cell::Cell;
-use crate::host::Stop;
+use crate::exchange::Stop;
 
 const PAGE: usize = 4 << 10;
 const FIRST_SLAB: usize = 32 << 10;

@@ -1,17 +1,21 @@
-//! Internal to strc, with no stable API: the heap, arguments and results of a running program.
+//! Internal to strc, with no stable API: the heap and the stack of a running program.
 
 pub mod cell;
+mod exchange;
 mod heap;
-pub mod host;
 mod locality;
 mod machine;
+mod mapping;
 mod marshal;
 pub mod native;
 pub mod register;
+pub mod system;
 mod tables;
 
+pub use exchange::{Flat, Limits, Outcome, Packed, Stop};
 pub use locality::LONG_WALK;
 pub use machine::{Machine, Service};
+pub use mapping::Mapping;
 pub use marshal::integer;
 pub use tables::{Input, Output, Recipe, Shape, Tables};
 

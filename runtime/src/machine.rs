@@ -4,8 +4,8 @@
 use std::ptr::NonNull;
 
 use crate::cell::{CODE, Cell, Header, THUNK_VALUE, duplicate, immediate};
+use crate::exchange::{Limits, Stop};
 use crate::heap::{Arena, Audit, Budget};
-use crate::host::{Limits, Stop};
 use crate::locality::Locality;
 use crate::register;
 use crate::tables::{Output, Tables};

@@ -5,7 +5,7 @@ use std::mem::take;
 use std::slice::Iter;
 
 use crate::cell::{Cell, Header};
-use crate::host::{Limits, Outcome, Packed, Stop};
+use crate::exchange::{Limits, Outcome, Packed, Stop};
 use crate::tables::{Input, Output, Tables};
 use crate::{Machine, register};
 

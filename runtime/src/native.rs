@@ -4,14 +4,10 @@
 //! leaves that stack without unwinding it: its frames own nothing but cells, and those go with the machine.
 #![allow(unsafe_code)]
 
-use std::ffi::{CStr, OsStr, c_char, c_int};
-use std::os::unix::ffi::OsStrExt;
-use std::slice;
-
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
-use crate::host::{self, Limits, Outcome, Packed, Signature, Stop};
+use crate::exchange::{Limits, Outcome, Packed, Stop};
 use crate::{Machine, Service, Tables, register};
 
 /// A compiled program. It takes the registers and the fuel, leaves its result in the register
@@ -105,29 +101,5 @@ impl Session<'_, '_> {
             registers.set(register::STACK_LIMIT, limit);
         }
         Ok(0)
-    }
-}
-
-/// All that the `main` of an executable does.
-///
-/// # Safety
-/// The first two are the arguments of `main`. `image` holds the number of words in the tables, the number of bytes in
-/// the signature, the tables and the signature, all of the module from which `entry` was compiled.
-#[unsafe(no_mangle)]
-pub unsafe extern "C" fn strc_main(
-    count: c_int,
-    words: *const *const c_char,
-    entry: Entry,
-    image: *const u32,
-) -> c_int {
-    // SAFETY: the caller's promise.
-    unsafe {
-        let words = slice::from_raw_parts(words, count as usize).iter();
-        let words = words.map(|word| OsStr::from_bytes(CStr::from_ptr(*word).to_bytes()).to_owned()).collect();
-        let tables = slice::from_raw_parts(image.add(2), *image as usize);
-        let signature = slice::from_raw_parts(tables.as_ptr_range().end.cast(), *image.add(1) as usize);
-        let tables = Tables::from_words(tables).expect("the executable is damaged");
-        let signature = Signature::from_bytes(signature).expect("the executable is damaged");
-        host::standalone(words, &signature, |arguments, limits| run(entry, &tables, arguments, limits))
     }
 }

@@ -1,9 +1,11 @@
 //! What the runtime must know of a compiled program.
 
+use nanoserde::{DeBin, SerBin};
+
 use crate::register;
 
 /// The fields of a cell.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
 pub struct Shape {
     /// The index of the constructor in its type, if the cell is data.
     pub constructor: u32,
@@ -23,7 +25,7 @@ impl Shape {
 }
 
 /// How to build one constructor of a scalar type from flat data.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
 pub struct Recipe {
     pub shape: u32,
     /// Indices into [`Tables::scalars`].
@@ -31,7 +33,7 @@ pub struct Recipe {
 }
 
 /// The items that the code finds in an argument.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, SerBin, DeBin)]
 pub enum Input {
     /// None: the length is all.
     Count,
@@ -42,7 +44,7 @@ pub enum Input {
 }
 
 /// What the code makes of its result.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, SerBin, DeBin)]
 pub enum Output {
     /// It returns the number itself.
     Nat,
@@ -57,7 +59,7 @@ pub enum Output {
     ByteList,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
 pub struct Tables {
     pub shapes: Vec<Shape>,
     /// The constructors of each type that an argument may hold. `Int` has none.
@@ -94,69 +96,4 @@ impl Tables {
         });
         self.lookup_register(index)
     }
-
-    /// The form in which an executable holds them.
-    pub fn to_words(&self) -> Vec<u32> {
-        let mut words = vec![self.output as u32, self.constants, self.stress.into()];
-        write_list(&mut words, &self.shapes, |words, shape| {
-            words.push(shape.constructor);
-            write_list(words, &shape.counted, |words, counted| words.push((*counted).into()));
-        });
-        write_list(&mut words, &self.scalars, |words, recipes| {
-            write_list(words, recipes, |words, recipe| {
-                words.push(recipe.shape);
-                write_list(words, &recipe.fields, |words, field| words.push(*field));
-            });
-        });
-        write_list(&mut words, &self.lookups, |words, entries| {
-            write_list(words, entries, |words, entry| words.extend([*entry as u32, (*entry >> 32) as u32]));
-        });
-        write_list(&mut words, &self.inputs, |words, input| {
-            words.push(match input {
-                Input::Count => 0,
-                Input::Bytes => 1,
-                Input::Integers => 2,
-                Input::Values(scalar) => 3 + scalar,
-            });
-        });
-        words
-    }
-
-    pub fn from_words(words: &[u32]) -> Option<Self> {
-        use Output::*;
-        let words = &mut words.iter().copied();
-        Some(Self {
-            output: *[Nat, Word, Bytes, Integers, Values, Data, ByteList].get(words.next()? as usize)?,
-            constants: words.next()?,
-            stress: words.next()? != 0,
-            shapes: read_list(words, |words| {
-                Some(Shape { constructor: words.next()?, counted: read_list(words, |words| Some(words.next()? != 0))? })
-            })?,
-            scalars: read_list(words, |words| {
-                read_list(words, |words| {
-                    Some(Recipe { shape: words.next()?, fields: read_list(words, Iterator::next)? })
-                })
-            })?,
-            lookups: read_list(words, |words| {
-                read_list(words, |words| Some(i64::from(words.next()?) | i64::from(words.next()?) << 32))
-            })?,
-            inputs: read_list(words, |words| {
-                Some(match words.next()? {
-                    0 => Input::Count,
-                    1 => Input::Bytes,
-                    2 => Input::Integers,
-                    code => Input::Values(code - 3),
-                })
-            })?,
-        })
-    }
-}
-
-fn write_list<T>(words: &mut Vec<u32>, items: &[T], write: impl Fn(&mut Vec<u32>, &T)) {
-    words.push(items.len() as u32);
-    items.iter().for_each(|item| write(words, item));
-}
-
-fn read_list<I: Iterator<Item = u32>, T>(words: &mut I, read: impl Fn(&mut I) -> Option<T>) -> Option<Vec<T>> {
-    (0..words.next()?).map(|_| read(words)).collect()
 }

@@ -1,8 +1,8 @@
 #![allow(unsafe_code)]
 
 use crate::cell::{Cell, Header, duplicate};
-use crate::host::{Limits, Packed, Stop};
-use crate::{Input, Machine, Output, Recipe, Service, Shape, Tables, integer};
+use crate::exchange::{Limits, Packed, Stop};
+use crate::{Machine, Output, Service, Shape, Tables, integer};
 
 const CONS: Header = Header::new(1, Header::DATA);
 
@@ -33,17 +33,6 @@ fn list(machine: &mut Machine, items: impl DoubleEndedIterator<Item = i64>) -> R
             Ok(cell.0)
         }
     })
-}
-
-#[test]
-fn tables_survive_an_executable() {
-    let mut tables = tables(true);
-    tables.scalars = vec![Vec::new(), vec![Recipe { shape: 1, fields: vec![0, 0] }]];
-    tables.inputs = vec![Input::Count, Input::Bytes, Input::Integers, Input::Values(1)];
-    tables.add_lookup(&[i64::MIN, -1, 1 << 31, i64::MAX]);
-    let words = tables.to_words();
-    assert_eq!(Tables::from_words(&words), Some(tables));
-    assert_eq!(Tables::from_words(&words[..words.len() - 1]), None);
 }
 
 #[test]

@@ -1,8 +1,9 @@
 //! Each pass, on a program that shows what it is for: the code before, the code after, and the result.
 
 use strc_frontend::Source;
+use strc_host::{parse_argument, print_result};
 use strc_optimiser::Options;
-use strc_runtime::host::{Limits, Packed, parse_argument, print_result};
+use strc_runtime::{Limits, Packed};
 use strc_vm::Bytecode;
 
 /// Snapshots the first change that `pass` makes, and checks the result with the optimiser on and off.
@@ -10,7 +11,7 @@ fn shows(name: &str, pass: &str, text: &str, arguments: &[&str], expected: &str)
     let source = Source { name: name.into(), text: text.into() };
     let compiled = strc_frontend::compile(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"));
     let program = compiled.verified.program().unwrap();
-    let signature = strc_vm::signature(program);
+    let signature = strc_host::signature(program);
     let parse = |(position, text): (usize, &&str)| {
         parse_argument(&signature, &signature.parameters[position], text.as_bytes().to_vec(), None).unwrap()
     };

@@ -5,9 +5,9 @@ use std::io::{self, Write};
 use clap::Args;
 use num_bigint::BigUint;
 use strc_frontend::explain::{self, BoundTerm, Cause, Explanation, Typing};
+use strc_host::text::{brief, counted};
+use strc_host::{Monomial, Signature};
 use strc_kernel::Polynomial;
-use strc_runtime::host::text::{brief, counted};
-use strc_runtime::host::{Monomial, Signature};
 
 use super::source::Origin;
 use crate::{Error, ErrorKind};
@@ -34,7 +34,7 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
     let source = options.origin.source()?;
     let (explained, _) = options.origin.compiler().with_loader(|entry, load| explain::explain(source, entry, load));
     let Explanation { verified, typings, terms } = explained?;
-    let signature = verified.program().map(strc_vm::signature);
+    let signature = verified.program().map(strc_host::signature);
     let sizes = signature.as_ref().map(|signature| sizes(signature, &options.sizes)).transpose()?;
     print_typings(&typings, out)?;
     match signature.as_ref().zip(sizes) {

@@ -1,6 +1,6 @@
 //! The values of flags, read as `strc run` reads them.
 
-use strc_runtime::host::{parse_count, parse_memory};
+use strc_host::{parse_count, parse_memory};
 
 pub fn count(text: &str) -> Result<u64, &'static str> {
     let count = parse_count(text).ok_or("it takes a whole number such as 5000, 5_000 or 5e3")?;

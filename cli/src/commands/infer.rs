@@ -4,8 +4,8 @@ use std::io::Write;
 
 use clap::Args;
 use serde_json::json;
+use strc_host::text::brief;
 use strc_kernel::Measures;
-use strc_runtime::host::text::brief;
 use strc_theory::Derivation;
 
 use super::terms::{Search, Terms};

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use strc_frontend::{Kind, Rejection, Source};
-use strc_runtime::host::text::{counted, grouped};
+use strc_host::text::{counted, grouped};
 use strc_theory::machine::{Clock, Machine};
 
 use super::flags::{count, size};

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use clap::{Args, ValueEnum};
 use serde_json::json;
-use strc_runtime::host::text::{counted, grouped};
+use strc_host::text::{counted, grouped};
 use strc_theory::Derivation;
 use strc_theory::lambda::{self, Exhausted, Limits, Term};
 use strc_theory::notation::{SHORT, Style, WHOLE};

@@ -4,7 +4,7 @@ use std::ffi::OsString;
 use std::io::Write;
 
 use clap::{Arg, ArgAction, ArgMatches, Args, Command, FromArgMatches};
-use strc_runtime::host::{self, FLAGS, Settings};
+use strc_host::{self as host, FLAGS, Settings};
 
 use super::code::Generation;
 use super::source::Origin;

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use strc_frontend::{Rejection, Source};
-use strc_runtime::host::text::{self, grouped};
+use strc_host::text::{self, grouped};
 use strc_theory::Derivation;
 use strc_theory::inference::{self, DEFAULT_FUEL, MOST_FUEL, Untyped};
 use strc_theory::lambda::{self, Term};

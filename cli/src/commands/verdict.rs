@@ -3,8 +3,8 @@
 use std::io::{self, Write};
 
 use serde::Serialize;
+use strc_host::text::brief;
 use strc_kernel::Measures;
-use strc_runtime::host::text::brief;
 
 use crate::Program;
 

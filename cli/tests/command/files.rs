@@ -92,7 +92,8 @@ fn colour_and_control_characters_stay_out_of_a_pipe() {
 fn any_path_reaches_the_linker_as_a_path() {
     let shell = Shell::new().with("-my source.str", ONE).with("-a b/keep", "");
     shell.run("TMPDIR='-a b' strc build -o '-my program' -- '-my source.str' && './-my program'").prints("1\n");
-    assert!(fs::metadata(shell.path("-my program")).unwrap().len() < 1_000_000);
+    // Only a release build optimises the runtime as a whole.
+    assert!(cfg!(debug_assertions) || fs::metadata(shell.path("-my program")).unwrap().len() < 1_000_000);
     assert!(shell.run("'./-my program' --help").stdout.contains("--max-memory SIZE"));
 }
 

@@ -41,7 +41,7 @@ fn a_shared_result_that_is_too_long_to_print_is_stopped() {
 /// The kernel cannot be made to give a bound that is too low, so this lowers one after the kernel has spoken.
 #[test]
 fn a_run_that_passes_its_bound_exits_with_4() {
-    use strc_runtime::host::standalone;
+    use strc_host::standalone;
 
     let text = r"def main (n : Nat) : Int = n (\k. k * 3 + 1) 0".into();
     let compiled =
@@ -49,7 +49,7 @@ fn a_run_that_passes_its_bound_exits_with_4() {
     let verified = compiled.unwrap().verified;
     let program = verified.program().unwrap();
     let (module, mut signature) =
-        (strc_optimiser::compile(program, &Default::default()).unwrap(), strc_vm::signature(program));
+        (strc_optimiser::compile(program, &Default::default()).unwrap(), strc_host::signature(program));
     signature.bound[0].coefficient = 1u8.into();
 
     let words = || vec!["loop".into(), "1000".into()];

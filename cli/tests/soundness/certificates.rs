@@ -1,9 +1,10 @@
 //! Each field of a valid certificate is changed in several ways. A mutant is refused, or its runs keep to its bound.
 
 use serde_json::{Value, json};
+use strc_host::{Form, Instance, Instances, Signature};
 use strc_kernel::{Certificate, Program};
 use strc_optimiser::Options;
-use strc_runtime::host::{Form, Instance, Instances, Limits, Packed, Signature};
+use strc_runtime::{Limits, Packed};
 use strc_vm::Bytecode;
 
 use crate::on_a_deep_stack;
@@ -102,11 +103,11 @@ fn argument(signature: &Signature, form: &Form, length: usize) -> Packed {
 
 fn keeps_to_its_bound(program: Program) -> bool {
     let (signature, module) =
-        (strc_vm::signature(program), strc_optimiser::compile(program, &Options::default()).unwrap());
+        (strc_host::signature(program), strc_optimiser::compile(program, &Options::default()).unwrap());
     let bytecode = Bytecode::new(&module);
     [0, 1, 9].into_iter().all(|length| {
         let arguments: Vec<_> = signature.parameters.iter().map(|it| argument(&signature, &it.form, length)).collect();
-        let sizes: Vec<_> = arguments.iter().map(Packed::size).collect();
+        let sizes: Vec<_> = arguments.iter().map(strc_host::size).collect();
         let steps = program.bound.at(&sizes).try_into().unwrap_or(u64::MAX >> 1);
         let outcome = bytecode.run(&arguments, Limits { steps, nodes: 1 << 20, memory: 1 << 28 });
         outcome

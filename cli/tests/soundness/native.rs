@@ -3,8 +3,9 @@
 use std::fs;
 use std::process::{Command, Output};
 
+use strc_host::{Form, Signature, print_result};
 use strc_optimiser::Module;
-use strc_runtime::host::{Form, Outcome, Packed, Signature, print_result};
+use strc_runtime::{Outcome, Packed};
 use tempfile::TempDir;
 
 pub struct Executable<'a> {

@@ -4,9 +4,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 use strc_frontend::{Compiled, Source};
+use strc_host::{Form, Instance, Instances, Signature};
 use strc_kernel::{Certificate, Program};
 use strc_optimiser::Options;
-use strc_runtime::host::{Form, Instance, Instances, Limits, Outcome, Packed, Signature, Stop};
+use strc_runtime::{Limits, Outcome, Packed, Stop};
 use strc_vm::Bytecode;
 
 use crate::generator::{EDGES, Sources};
@@ -62,12 +63,12 @@ fn compile(sources: &Sources) -> Result<Option<Compiled>, String> {
 fn examine(sources: &Sources, seed: u64, depth: Depth) -> Result<Verdict, String> {
     let Some(compiled) = compile(sources)? else { return Ok(Verdict::Refused) };
     let Some(program) = compiled.verified.program() else { return Ok(Verdict::Refused) };
-    let signature = strc_vm::signature(program);
+    let signature = strc_host::signature(program);
     if depth >= Depth::Stress {
         let json = compiled.verified.certificate().to_json();
         let again = Certificate::from_json(json.as_bytes()).and_then(Certificate::verify);
         let again = again.map_err(|error| format!("its own certificate is refused\n{error}"))?;
-        require(again.program().map(strc_vm::signature).as_ref() == Some(&signature), || {
+        require(again.program().map(strc_host::signature).as_ref() == Some(&signature), || {
             "its certificate differs".into()
         })?;
     }
@@ -97,7 +98,7 @@ fn trials(program: Program, signature: &Signature, rng: &mut Rng) -> Vec<Trial> 
         }
     }
     let trial = |arguments: Vec<Packed>| {
-        let sizes: Vec<_> = arguments.iter().map(Packed::size).collect();
+        let sizes: Vec<_> = arguments.iter().map(strc_host::size).collect();
         assert_eq!(signature.bound_at(&sizes), program.bound.at(&sizes), "the host and the kernel differ on the bound");
         let bound = program.bound.at(&sizes).try_into().ok().filter(|bound| *bound <= HIGHEST_BOUND)?;
         Some(Trial { expected: reduce(program, &arguments, bound).result, arguments, bound })

@@ -4,7 +4,7 @@ use std::cell::{Cell, LazyCell};
 use std::rc::Rc;
 
 use strc_kernel::{Form, Node, Operator, Program, Term, TermId, Type, Types};
-use strc_runtime::host::{Outcome, Packed};
+use strc_runtime::{Outcome, Packed};
 
 #[derive(Clone)]
 enum Value<'a> {

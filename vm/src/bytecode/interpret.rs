@@ -8,8 +8,7 @@ use strc_kernel::Operator;
 use strc_optimiser::arithmetic::evaluate;
 use strc_optimiser::low::Item;
 use strc_runtime::cell::{CODE, Cell, Header, duplicate};
-use strc_runtime::host::{Outcome, Stop};
-use strc_runtime::{LONG_WALK, Machine, Service, integer, register};
+use strc_runtime::{LONG_WALK, Machine, Outcome, Service, Stop, integer, register};
 
 use super::{
     Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Slot, Source, ZERO,

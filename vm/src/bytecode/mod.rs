@@ -11,8 +11,7 @@ mod slots;
 use strc_optimiser::Module;
 use strc_optimiser::low::Item;
 use strc_runtime::cell::Header;
-use strc_runtime::host::{Limits, Outcome, Packed, Stop};
-use strc_runtime::{Machine, Tables};
+use strc_runtime::{Limits, Machine, Outcome, Packed, Stop, Tables};
 
 pub struct Bytecode {
     code: Vec<Instruction>,

@@ -5,8 +5,9 @@ use std::os::unix::ffi::OsStrExt;
 
 use clap::ValueEnum;
 use fastrand::Rng;
-use strc_runtime::host::text::{grouped, quoted};
-use strc_runtime::host::{self, Allowance, Form, Instance, Instances, Packed, Shape, Signature};
+use strc_host::text::{grouped, quoted};
+use strc_host::{self as host, Allowance, Form, Instance, Instances, Shape, Signature};
+use strc_runtime::Packed;
 
 use crate::{Error, ErrorKind};
 

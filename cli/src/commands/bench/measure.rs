@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
-use strc_runtime::host::Allowance;
-use strc_runtime::host::text::grouped;
+use strc_host::Allowance;
+use strc_host::text::grouped;
 
 use super::inputs::{Inputs, Pattern};
 use crate::{Error, ErrorKind, Runner};

@@ -11,7 +11,7 @@ use std::path::PathBuf;
 use std::time::Duration;
 
 use clap::Args;
-use strc_runtime::host::{self, text::quoted};
+use strc_host::{self as host, text::quoted};
 
 use self::inputs::{Inputs, Pattern};
 use self::measure::Schedule;

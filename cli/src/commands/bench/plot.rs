@@ -2,7 +2,7 @@
 
 use num_traits::ToPrimitive;
 use plotters::prelude::*;
-use strc_runtime::host::text::superscript;
+use strc_host::text::superscript;
 
 use super::measure::Growth;
 use crate::{Error, ErrorKind};

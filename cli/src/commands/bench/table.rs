@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde_json::json;
-use strc_runtime::host::text::{brief, grouped};
+use strc_host::text::{brief, grouped};
 
 use super::measure::{Growth, Sample};
 use crate::{Engine, Program};

@@ -4,8 +4,8 @@ use std::{fmt, io};
 
 use num_bigint::BigUint;
 
-use super::flags::show_memory;
-use super::text::{brief, counted};
+use crate::flags::show_memory;
+use crate::text::{brief, counted};
 
 #[derive(Debug)]
 pub enum Failure {

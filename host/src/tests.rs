@@ -1,6 +1,7 @@
 //! Arguments and results, through the signature that gives them their forms.
 
 use num_bigint::BigUint;
+use strc_runtime::{Limits, Outcome, Packed, Stop};
 
 use super::*;
 
@@ -187,12 +188,4 @@ fn a_stop_is_blamed_on_the_limit_that_caused_it() {
     assert_eq!(exit_code(None, Some(20), 21), 3);
     assert_eq!(exit_code(None, Some(21), 22), 4);
     assert_eq!(exit_code(None, None, 22), 4);
-}
-
-#[test]
-fn a_signature_survives_as_bytes() {
-    let signature = signature(Form::Sequence(pair(INTEGER, option(CHAIN))));
-    let bytes = signature.to_bytes();
-    assert_eq!(Signature::from_bytes(&bytes[..bytes.len() - 1]), None);
-    assert_eq!(Signature::from_bytes(&bytes), Some(signature));
 }

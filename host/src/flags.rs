@@ -5,8 +5,8 @@
 
 use num_bigint::BigUint;
 
-use super::text::{counted, quoted};
-use super::{Allowance, Failure};
+use crate::text::{counted, quoted};
+use crate::{Allowance, Failure};
 
 /// What the flags ask for.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -115,7 +115,7 @@ pub fn parse_memory(text: &str) -> Option<usize> {
 }
 
 /// In the largest unit that shows it exactly, or to better than one part in a hundred.
-pub(super) fn show_memory(bytes: usize) -> String {
+pub(crate) fn show_memory(bytes: usize) -> String {
     let fitting = (1..=UNITS.len()).rev().find_map(|power| {
         let (count, unit) = (bytes as u64 >> (10 * power), 1u64 << (10 * power));
         (count >= 100 || count > 0 && count * unit == bytes as u64).then(|| format!("{count} {}iB", UNITS[power - 1]))

@@ -3,11 +3,10 @@
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 
-use super::text::{printable, quoted};
-use super::{
-    FLAGS, Failure, Limits, Outcome, Packed, Report, Settings, Signature, Stop, is_flag, print_result, read_arguments,
-    run, system,
-};
+use crate::text::{printable, quoted};
+use strc_runtime::{Limits, Outcome, Packed, Stop, system};
+
+use crate::{FLAGS, Failure, Report, Settings, Signature, is_flag, print_result, read_arguments, run};
 
 /// Everything that an executable does around its engine. `arguments` begins with the executable's own name.
 pub fn standalone(

@@ -6,7 +6,7 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::{Declaration, Shape, Signature};
+use crate::{Declaration, Shape, Signature};
 
 /// A type with no parameter left in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]

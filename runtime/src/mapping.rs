@@ -12,7 +12,7 @@ pub struct Mapping(Arc<Mmap>);
 
 impl Mapping {
     /// Only a command may call this, since it takes over `SIGBUS` for the whole process.
-    pub(super) fn new(file: &File) -> Option<Self> {
+    pub fn new(file: &File) -> Option<Self> {
         // SAFETY: another process could change the bytes under us, but they are only ever read as numbers, and their
         // count is fixed. If it cuts the file short, reading past the cut ends in the handler.
         unsafe {

@@ -2,7 +2,9 @@
 
 use std::io::{self, Write};
 
-use super::{Form, Instance, Instances, Notation, Packed, Signature, word};
+use strc_runtime::Packed;
+
+use crate::{Form, Instance, Instances, Notation, Signature, word};
 
 /// Writes a result, with no newline after it. `bits` asks for a word in binary.
 pub fn print_result(signature: &Signature, result: &Packed, bits: bool, out: &mut dyn Write) -> io::Result<()> {

@@ -5,9 +5,11 @@ use std::fs::File;
 use std::io::{self, Read};
 use std::os::unix::ffi::OsStringExt;
 
-use super::scanner::{Misread, Scanner};
-use super::text::{counted, decode, printable};
-use super::{Allowance, Failure, Form, Mapping, Notation, Packed, Parameter, Shape, Signature, list, system, word};
+use crate::scanner::{Misread, Scanner};
+use crate::text::{counted, decode, printable};
+use strc_runtime::{Mapping, Packed, system};
+
+use crate::{Allowance, Failure, Form, Notation, Parameter, Shape, Signature, list, word};
 
 /// Reads one word for each parameter.
 pub fn read_arguments(
@@ -121,7 +123,7 @@ fn parse_text(scanner: &mut Scanner, form: &Form) -> Result<Packed, Misread> {
 }
 
 impl Form {
-    pub(super) fn how_to_write(&self) -> &'static str {
+    pub(crate) fn how_to_write(&self) -> &'static str {
         match self {
             Self::Word => "Decimal, 0x… or 0b…; its size is its bits",
             Self::Nat => "Decimal; its size is its value",

@@ -3,8 +3,8 @@
 use std::borrow::Cow;
 use std::num::IntErrorKind;
 
-use super::text::quoted;
-use super::{Instance, Instances, Notation, Shape, Signature};
+use crate::text::quoted;
+use crate::{Instance, Instances, Notation, Shape, Signature};
 
 /// No scalar is this deep, so only a flood of parentheses gets here.
 const NESTING: usize = 600;

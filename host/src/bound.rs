@@ -2,8 +2,8 @@
 
 use num_bigint::BigUint;
 
-use super::text::superscript;
-use super::{Monomial, Signature};
+use crate::text::superscript;
+use crate::{Monomial, Signature};
 
 impl Signature {
     /// The most steps that a run can take on arguments of these sizes. A size that is not given counts as 0.

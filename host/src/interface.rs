@@ -1,9 +1,9 @@
 //! What a host needs to know of a program: the forms of its arguments and result, and its bound.
 
-use rustc_hash::FxHashMap;
+use std::collections::HashMap;
+
+use crate::{Constructor, Declaration, Form, Monomial, Notation, Parameter, Shape, Signature};
 use strc_kernel::{self as kernel, DeclarationId, Node, Program, Type, Types};
-use strc_optimiser::deep;
-use strc_runtime::host::{Constructor, Declaration, Form, Monomial, Notation, Parameter, Shape, Signature};
 
 /// A type is a DAG and a shape is a tree, so a shape with more nodes than this gets a declaration to stand for it.
 const LARGEST_SHAPE: usize = 64;
@@ -12,8 +12,8 @@ pub fn signature(program: Program) -> Signature {
     let mut shapes = Shapes {
         types: program.types,
         declarations: Vec::new(),
-        numbers: FxHashMap::default(),
-        known: FxHashMap::default(),
+        numbers: HashMap::default(),
+        known: HashMap::default(),
     };
     let parameters = program.interface.parameters.iter();
     let parameters = parameters.map(|it| Parameter { name: it.name.clone(), form: shapes.form(it.form) }).collect();
@@ -26,9 +26,9 @@ pub fn signature(program: Program) -> Signature {
 struct Shapes<'a> {
     types: &'a Types,
     declarations: Vec<Declaration>,
-    numbers: FxHashMap<DeclarationId, usize>,
+    numbers: HashMap<DeclarationId, usize>,
     /// By type, and by the declaration in whose field it stands.
-    known: FxHashMap<(Type, Option<DeclarationId>), Shape>,
+    known: HashMap<(Type, Option<DeclarationId>), Shape>,
 }
 
 impl Shapes<'_> {
@@ -111,4 +111,8 @@ fn substitute(shape: &Shape, arguments: &[Shape]) -> Shape {
         Shape::Parameter(index) => arguments[*index].clone(),
         Shape::Data(number, own) => Shape::Data(*number, own.iter().map(|it| substitute(it, arguments)).collect()),
     }
+}
+
+fn deep<T>(work: impl FnOnce() -> T) -> T {
+    stacker::maybe_grow(64 << 10, 1 << 20, work)
 }

@@ -4,8 +4,8 @@ use std::io::{self, Write};
 
 use num_bigint::BigUint;
 
-use super::scanner::{Misread, Scanner};
-use super::text::quoted;
+use crate::scanner::{Misread, Scanner};
+use crate::text::quoted;
 
 pub fn parse(scanner: &mut Scanner) -> Result<Vec<u8>, Misread> {
     let (at, token) = scanner.token("a Word")?;

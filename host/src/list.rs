@@ -2,9 +2,11 @@
 //!
 //! A comma also groups thousands. Where a text reads both ways we refuse it, since a wrong guess would be silent.
 
-use super::scanner::{Misread, Scanner, is_space};
-use super::text::quoted;
-use super::{Instance, Packed, Shape, system};
+use crate::scanner::{Misread, Scanner, is_space};
+use crate::text::quoted;
+use strc_runtime::{Packed, system};
+
+use crate::{Instance, Shape};
 
 /// What locales put between thousands, apart from a point and an apostrophe, which no number of ours holds.
 const GROUP_MARKS: [char; 4] = [',', '\u{A0}', '\u{2009}', '\u{202F}'];

@@ -1,6 +1,6 @@
 //! What an engine is given and what it gives back.
 
-/// An argument or a result, in the layout that its [`Form`](super::Form) names.
+/// An argument or a result, in the layout that its type calls for.
 ///
 /// Data is *flat*: written in prefix order, an `Int` as itself and a constructor as its index followed by its fields.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -19,6 +19,19 @@ pub enum Packed {
     },
     /// One flat value.
     Data(Vec<i64>),
+    /// One value of a sized program. A whole `Text` may be `Bytes` or `Mapped` instead.
+    Flat(Flat),
+}
+
+/// A value of a sized program, in prefix order.
+///
+/// An `Int` is itself, a `Float` its bits, and a `Text` its length. An array or a list is its count and then its
+/// items. Any other data is the index of its constructor and then its fields.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Flat {
+    pub words: Vec<i64>,
+    /// The bytes of its texts, end to end.
+    pub texts: Vec<u8>,
 }
 
 /// Where an engine must stop.

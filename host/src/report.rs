@@ -2,12 +2,14 @@
 
 use std::io::{self, Write};
 
-use super::text::{brief, counted, grouped};
-use super::{Packed, Report, Signature, print_result};
+use crate::text::{brief, counted, grouped};
+use strc_runtime::Packed;
+
+use crate::{Report, Signature, print_result};
 
 impl Report {
     /// Such as `1,060 steps of at most 1,330 (jit, 2 ms)`.
-    pub(super) fn statistics(&self, engine: &str) -> String {
+    pub(crate) fn statistics(&self, engine: &str) -> String {
         let time = match self.elapsed.as_micros() {
             micros @ ..1000 => format!("{micros} µs"),
             micros => format!("{} ms", grouped(micros / 1000)),
@@ -15,7 +17,7 @@ impl Report {
         format!("{} of at most {} ({engine}, {time})", counted(self.steps, "step"), brief(&self.bound))
     }
 
-    pub(super) fn print_json(
+    pub(crate) fn print_json(
         &self,
         signature: &Signature,
         bits: bool,

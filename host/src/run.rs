@@ -4,7 +4,9 @@ use std::time::{Duration, Instant};
 
 use num_bigint::BigUint;
 
-use super::{Failure, Limits, Outcome, Packed, Signature, Stop, system};
+use strc_runtime::{Limits, Outcome, Packed, Stop, system};
+
+use crate::{Failure, Signature};
 
 /// The user's limits on a run.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
@@ -26,16 +28,14 @@ pub struct Report {
     pub elapsed: Duration,
 }
 
-impl Packed {
-    /// What an argument counts for in the bound.
-    pub fn size(&self) -> u64 {
-        match self {
-            Self::Word(symbols) | Self::Bytes(symbols) => symbols.len() as u64,
-            Self::Mapped(bytes) => bytes.len() as u64,
-            Self::Nat(value) => *value,
-            Self::Sequence { length, .. } => *length as u64,
-            Self::Data(_) => 0,
-        }
+/// What an argument counts for in the bound.
+pub fn size(argument: &Packed) -> u64 {
+    match argument {
+        Packed::Word(symbols) | Packed::Bytes(symbols) => symbols.len() as u64,
+        Packed::Mapped(bytes) => bytes.len() as u64,
+        Packed::Nat(value) => *value,
+        Packed::Sequence { length, .. } => *length as u64,
+        Packed::Data(_) | Packed::Flat(_) => 0,
     }
 }
 
@@ -46,7 +46,7 @@ pub fn run(
     allowance: &Allowance,
     execute: impl FnOnce(&[Packed], Limits) -> Result<Outcome, Stop>,
 ) -> Result<Report, Failure> {
-    let sizes: Vec<_> = arguments.iter().map(Packed::size).collect();
+    let sizes: Vec<_> = arguments.iter().map(size).collect();
     let bound = signature.bound_at(&sizes);
     if let Some(budget) = allowance.budget.as_ref().filter(|budget| bound > **budget) {
         return Err(Failure::Budget { bound, budget: budget.clone() });
