@@ -114,7 +114,10 @@ impl Counter<'_> {
         let first = instruction.operands.first().and_then(|operand| operand.value());
         match instruction.operation {
             Operation::Unpack(_) => return self.unpack(instruction),
-            Operation::Forget => return first.into_iter().for_each(|value| _ = self.is_last_use(value)),
+            Operation::Forget => {
+                let is_last = first.is_some_and(|value| self.is_last_use(value));
+                return self.reversed.extend(is_last.then_some(instruction));
+            }
             Operation::Unbox { .. } => {
                 instruction.operation = Operation::Unbox { consumes: first.is_some_and(|it| self.is_last_use(it)) };
                 return self.reversed.push(instruction);

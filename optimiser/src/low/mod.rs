@@ -19,6 +19,7 @@ mod select;
 mod tabulate;
 mod thread;
 mod ticks;
+mod verify;
 
 use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
@@ -26,6 +27,7 @@ use strc_runtime::Tables;
 use strc_runtime::cell::Header;
 
 pub use liveness::live_on_entry;
+pub use verify::{Flaw, Level, Malformed};
 
 pub use crate::tree::Item;
 use crate::{CompileError, Few, Observer};
@@ -195,43 +197,56 @@ pub enum Test {
 impl Module {
     /// Runs the passes on the functions as they were lowered.
     pub(crate) fn finish(mut self, optimise: bool, observe: Observer) -> Result<Self, CompileError> {
-        self.each("lower", observe, |_, function, _| graph::tidy(function));
+        let mut passes = Passes { module: &mut self, observe, level: Level::Classes };
+        passes.each("lower", |_, function, _| graph::tidy(function));
         let mut husks = FxHashMap::default();
         if optimise {
-            borrow::lend_arguments(&mut self.functions)?;
-            graph::remove_unused_functions(&mut self);
-            observe("borrow", &self);
-            self.each("peephole", observe, |_, function, _| peephole::shorten(function));
+            borrow::lend_arguments(&mut passes.module.functions)?;
+            graph::remove_unused_functions(passes.module);
+            passes.done("borrow");
+            passes.each("peephole", |_, function, _| peephole::shorten(function));
             // Branches after a call would hide it from the loop, and the loop makes new ones to replace.
-            self.each("select", observe, |_, function, _| select::replace_branches(function));
-            self.each("loops", observe, |id, function, _| loops::make_loop(id, function));
-            self.each("select", observe, |_, function, _| select::replace_branches(function));
-            self.each("tabulate", observe, |_, function, tables| tabulate::tabulate(function, tables));
-            self.each("charges", observe, |_, function, _| charges::merge_charges(function));
-            for (id, function) in self.functions.iter_mut().enumerate() {
+            passes.each("select", |_, function, _| select::replace_branches(function));
+            passes.each("loops", |id, function, _| loops::make_loop(id, function));
+            passes.each("select", |_, function, _| select::replace_branches(function));
+            passes.each("tabulate", |_, function, tables| tabulate::tabulate(function, tables));
+            passes.each("charges", |_, function, _| charges::merge_charges(function));
+            for (id, function) in passes.module.functions.iter_mut().enumerate() {
                 husks.insert(id, reuse::pair_cells(function)?);
             }
         }
-        for (id, function) in self.functions.iter_mut().enumerate() {
+        for (id, function) in passes.module.functions.iter_mut().enumerate() {
             let husks = husks.remove(&id).unwrap_or_default();
             counts::count_references(function, &husks)?;
             reuse::keep_unchanged_fields(function, &husks);
         }
-        self.each("counts", observe, |_, function, _| graph::tidy(function));
+        passes.level = Level::Ownership;
+        passes.each("counts", |_, function, _| graph::tidy(function));
         if optimise {
-            self.each("prefetch", observe, |_, function, _| prefetch::prefetch_held_cells(function));
-            self.each("locality", observe, |_, function, _| locality::report_walks(function));
-            self.each("ticks", observe, |_, function, _| ticks::gather_ticks(function));
-            self.each("thread", observe, |_, function, _| thread::thread_jumps(function));
+            passes.each("prefetch", |_, function, _| prefetch::prefetch_held_cells(function));
+            passes.each("locality", |_, function, _| locality::report_walks(function));
+            passes.each("ticks", |_, function, _| ticks::gather_ticks(function));
+            passes.each("thread", |_, function, _| thread::thread_jumps(function));
         }
-        // The bytecode's allocator needs this too, and cannot refuse a program.
-        self.functions.iter().try_for_each(|function| live_on_entry(function, |_| true).map(drop))?;
+        // Only the verifier had a use for these.
+        for block in self.functions.iter_mut().flat_map(|function| &mut function.blocks) {
+            block.instructions.retain(|instruction| instruction.operation != Operation::Forget);
+        }
+        self.admit()?;
+        self.assert_valid("finish", Level::Form);
         Ok(self)
     }
 
-    fn each(&mut self, name: &str, observe: Observer, pass: impl Fn(FunctionId, &mut Function, &mut Tables)) {
-        (0..).zip(&mut self.functions).for_each(|(id, function)| pass(FunctionId(id), function, &mut self.tables));
-        observe(name, self);
+    /// The limits that the engines take for granted.
+    fn admit(&self) -> Result<(), CompileError> {
+        // A word's offset in bytes fits 31 bits, and a shape's index fits a header.
+        const MOST: usize = 1 << 26;
+        let shapes = &self.tables.shapes;
+        CompileError::admit("the shapes of cells", shapes.len(), MOST)?;
+        CompileError::admit("the constants", self.tables.constants as usize, MOST)?;
+        shapes.iter().try_for_each(|shape| CompileError::admit("the fields of a cell", shape.counted.len(), MOST))?;
+        // The bytecode's allocator needs this too, and cannot refuse a program.
+        self.functions.iter().try_for_each(|function| live_on_entry(function, |_| true).map(drop))
     }
 
     /// The same code with no counting of steps, and so no limit on them. It is for measuring what counting costs.
@@ -245,6 +260,28 @@ impl Module {
             graph::tidy(function);
         }
         Self { counts_steps: false, ..self }
+    }
+}
+
+/// Shows and verifies the module after each pass.
+struct Passes<'a, 'o> {
+    module: &'a mut Module,
+    observe: Observer<'o>,
+    level: Level,
+}
+
+impl Passes<'_, '_> {
+    fn each(&mut self, name: &str, pass: impl Fn(FunctionId, &mut Function, &mut Tables)) {
+        let Module { functions, tables, .. } = self.module;
+        (0..).zip(functions).for_each(|(id, function)| pass(FunctionId(id), function, tables));
+        self.done(name);
+    }
+
+    fn done(&mut self, name: &str) {
+        (self.observe)(name, self.module);
+        if cfg!(debug_assertions) {
+            self.module.assert_valid(name, self.level);
+        }
     }
 }
 

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 use strc_kernel::{Fault, Form, Node, Program, Type, Types};
-use strc_runtime::cell::Header;
+use strc_runtime::cell::{Header, MAX_ARITY};
 use strc_runtime::{Input, Output, Recipe, Shape, Tables};
 
 use crate::low::Class;
@@ -89,6 +89,7 @@ impl Shapes {
 
     /// The header of a closure that captures values of these classes, or of a thunk if it has no parameters.
     pub fn closure(&mut self, captured: &[Class], arity: usize) -> Header {
+        assert!(arity <= MAX_ARITY, "a closure of a greater arity would pass for a thunk");
         let is_thunk = arity == 0;
         let mut counted: Vec<_> = [Class::Raw].iter().chain(captured).map(|class| *class == Class::Counted).collect();
         // A thunk needs a word for its value.

@@ -1,0 +1,117 @@
+//! Each path gives up each reference once.
+//!
+//! It goes through the blocks in order, with the number of references that each value holds. All the paths into a
+//! block must agree on those numbers, so one visit covers every path, and every turn of a loop.
+
+use rustc_hash::{FxHashMap, FxHashSet};
+use strc_kernel::Operator;
+
+use super::{Flaw, Verdict, require};
+use crate::low::counts::consumes;
+use crate::low::{Block, Class, Function, Instruction, Operand, Operation, Transfer, Value, values};
+
+/// A value that holds none is absent.
+type Held = FxHashMap<Value, u32>;
+
+pub fn check(function: &Function) -> Verdict {
+    let mut path = Path::new(function);
+    let mut on_entry: Vec<Option<Held>> = vec![None; function.blocks.len()];
+    for (index, block) in function.blocks.iter().enumerate() {
+        path.held = on_entry[index].clone().unwrap_or_default();
+        path.block(block).map_err(|flaw| (index, flaw))?;
+        for target in &block.exit.targets {
+            let agreed = on_entry[*target].get_or_insert_with(|| path.held.clone());
+            require(*agreed == path.held, Flaw::Unbalanced(*target)).map_err(|flaw| (index, flaw))?;
+        }
+    }
+    Ok(())
+}
+
+struct Path<'a> {
+    function: &'a Function,
+    held: Held,
+    /// By field, the cell that it was loaded from. It holds no reference of its own until it is given one.
+    cells: FxHashMap<Value, Operand>,
+    /// By husk and word, the field that was moved out.
+    moved: FxHashMap<(Operand, u32), Value>,
+    /// The cells and offsets whose address is taken, to be filled later.
+    holes: FxHashSet<(Operand, Operand)>,
+}
+
+impl<'a> Path<'a> {
+    fn new(function: &'a Function) -> Self {
+        let instructions = function.blocks.iter().flat_map(|block| &block.instructions);
+        let sums = instructions.filter(|it| it.operation == Operation::Binary(Operator::Add));
+        let holes = sums.map(|sum| (sum.operands[0], sum.operands[1])).collect();
+        Self { function, held: Held::default(), cells: <_>::default(), moved: <_>::default(), holes }
+    }
+
+    fn owner(&self, operand: impl Into<Operand>) -> Option<Value> {
+        operand.into().value().filter(|value| self.function.class(*value) != Class::Raw)
+    }
+
+    fn gain(&mut self, value: Value) {
+        self.owner(value).into_iter().for_each(|value| *self.held.entry(value).or_default() += 1);
+    }
+
+    fn look(&self, operand: Operand) -> Result<(), Flaw> {
+        self.owner(operand).map_or(Ok(()), |value| require(self.held.contains_key(&value), Flaw::Released(value)))
+    }
+
+    fn give_up(&mut self, operand: impl Into<Operand>) -> Result<(), Flaw> {
+        let Some(value) = self.owner(operand) else { return Ok(()) };
+        let count = self.held.remove(&value).ok_or(Flaw::Released(value))?;
+        self.held.extend((count > 1).then_some((value, count - 1)));
+        Ok(())
+    }
+
+    fn block(&mut self, block: &Block) -> Result<(), Flaw> {
+        block.parameters.iter().for_each(|parameter| self.gain(*parameter));
+        block.instructions.iter().try_for_each(|instruction| self.instruction(instruction))?;
+        if matches!(block.exit.transfer, Transfer::Branch(_) | Transfer::Switch(_)) {
+            return self.look(block.exit.operands[0]);
+        }
+        block.exit.operands.iter().try_for_each(|operand| self.give_up(*operand))?;
+        let leaked =
+            self.held.keys().min().filter(|_| matches!(block.exit.transfer, Transfer::Return | Transfer::TailCall(_)));
+        leaked.map_or(Ok(()), |value| Err(Flaw::Leaked(*value)))
+    }
+
+    fn instruction(&mut self, Instruction { targets, operation, operands }: &Instruction) -> Result<(), Flaw> {
+        use Operation::*;
+        match *operation {
+            Load(word) if matches!(self.function.class(operands[0]), Class::Husk(_)) => {
+                self.moved.insert((operands[0], word), targets[0]);
+            }
+            Load(_) => {
+                self.cells.insert(targets[0], operands[0]);
+                return self.look(operands[0]);
+            }
+            Duplicate => {
+                let cell = operands[0].value().and_then(|field| self.cells.get(&field));
+                self.look(operands[0]).or_else(|flaw| cell.map_or(Err(flaw), |cell| self.look(*cell)))?;
+                values(operands).for_each(|value| self.gain(value));
+                return Ok(());
+            }
+            Release(_) => {
+                values(&operands[1..]).for_each(|field| self.gain(field));
+                return self.give_up(operands[0]);
+            }
+            // A field that stays as it was goes back into the cell.
+            Rebuild(..) => {
+                for (word, _) in (0..).zip(operands).filter(|(_, field)| **field == Operand::Absent) {
+                    let is_hole = self.holes.contains(&(targets[0].into(), Operand::Constant(8 * i64::from(word))));
+                    let field = self.moved.get(&(operands[0], word)).copied().filter(|_| !is_hole);
+                    field.map_or(Ok(()), |field| self.give_up(field))?;
+                }
+            }
+            _ => {}
+        }
+        let disposes = matches!(operation, Drop | Forget | Free(_) | Unbox { consumes: true });
+        for (position, operand) in operands.iter().enumerate() {
+            if disposes || consumes(*operation, position) { self.give_up(*operand)? } else { self.look(*operand)? }
+        }
+        targets.iter().for_each(|target| self.gain(*target));
+        Ok(())
+    }
+}
