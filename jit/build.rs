@@ -18,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let shim = PathBuf::from(env::var("OUT_DIR")?).join("archive");
     fs::create_dir_all(&shim)?;
     fs::write(shim.join("lib.rs"), "extern crate strc_host;\n")?;
-    fs::write(shim.join("Cargo.toml"), manifest(&host))?;
+    fs::write(shim.join("Cargo.toml"), manifest(&host)?)?;
 
     let target = env::var("TARGET")?;
     // The versions that we tested come first. An install that ignored the lock file may have fetched others.
@@ -36,11 +36,12 @@ fn main() -> Result<(), Box<dyn Error>> {
     Ok(())
 }
 
-fn manifest(host: &Path) -> String {
+fn manifest(host: &Path) -> Result<String, Box<dyn Error>> {
+    let host = quoted(host.to_str().ok_or("cargo cannot name a folder whose path is not UTF-8")?);
     // A debug build of strc is made often, and its executables need be neither small nor fast.
     let is_debug = env::var("PROFILE").is_ok_and(|profile| profile == "debug");
     let speed = if is_debug { "opt-level = 1\nincremental = true" } else { "lto = true\ncodegen-units = 1" };
-    format!(
+    Ok(format!(
         r#"
         [workspace]
 
@@ -53,13 +54,22 @@ fn manifest(host: &Path) -> String {
         crate-type = ["staticlib"]
 
         [dependencies]
-        strc-host = {{ path = {host:?} }}
+        strc-host = {{ path = {host} }}
 
         [profile.release]
         {speed}
         panic = "abort"
         "#
-    )
+    ))
+}
+
+/// A string of TOML, whose escapes are not Rust's.
+fn quoted(text: &str) -> String {
+    let escape = |it: char| match it.is_control() || "\"\\".contains(it) {
+        true => format!("\\u{:04X}", u32::from(it)),
+        false => it.into(),
+    };
+    format!("\"{}\"", text.chars().map(escape).collect::<String>())
 }
 
 fn build(shim: &Path, host: &Path, target: &str) -> Result<(), Box<dyn Error>> {

@@ -108,7 +108,7 @@ impl From<Failure> for Error {
             Failure::Input(_) | Failure::Output(_) => ErrorKind::Input,
             Failure::Budget { .. } => ErrorKind::OverBudget,
             Failure::Steps { .. } | Failure::Nodes { .. } => ErrorKind::OutOfSteps,
-            Failure::Memory { .. } => ErrorKind::OutOfMemory,
+            Failure::Memory { .. } | Failure::Refused | Failure::References => ErrorKind::OutOfMemory,
             Failure::BoundPassed { .. } => ErrorKind::Internal,
         };
         Self { kind, detail: Detail::Run(failure) }
@@ -127,7 +127,11 @@ impl From<io::Error> for Error {
 #[doc(hidden)]
 impl From<strc_jit::Error> for Error {
     fn from(error: strc_jit::Error) -> Self {
-        let too_large = matches!(error, strc_jit::Error::TooLarge(_));
-        Self::new(if too_large { ErrorKind::Limit } else { ErrorKind::Internal }, error)
+        let kind = match error {
+            strc_jit::Error::TooLarge(_) => ErrorKind::Limit,
+            strc_jit::Error::Unavailable(_) => ErrorKind::Input,
+            strc_jit::Error::Cranelift(_) => ErrorKind::Internal,
+        };
+        Self::new(kind, error)
     }
 }

@@ -1,5 +1,6 @@
 //! A program's code, and runs of it.
 
+use std::io::Write;
 use std::sync::Arc;
 use std::{fmt, io};
 
@@ -61,6 +62,7 @@ impl Limits {
 /// A program's code. Runs share nothing that changes, so threads may share one runner.
 pub struct Runner {
     code: Code,
+    fallback: Option<&'static str>,
     signature: Arc<Signature>,
 }
 
@@ -72,12 +74,32 @@ enum Code {
 
 impl Runner {
     pub(crate) fn new(module: &Module, signature: Arc<Signature>, engine: Engine) -> Result<Self, Error> {
-        let code = match engine {
-            Engine::Vm => Code::Bytecode(Bytecode::new(module)),
+        let (code, fallback) = match engine {
+            Engine::Vm => (Code::Bytecode(Bytecode::new(module)), None),
             #[cfg(feature = "jit")]
-            Engine::Jit => Code::Machine(strc_jit::Jit::new(module)?.into()),
+            Engine::Jit => match strc_jit::Jit::new(module) {
+                Err(strc_jit::Error::Unavailable(why)) => (Code::Bytecode(Bytecode::new(module)), Some(why)),
+                made => (Code::Machine(made?.into()), None),
+            },
         };
-        Ok(Self { code, signature })
+        Ok(Self { code, fallback, signature })
+    }
+
+    /// What runs it. This is the VM, whatever was asked for, on a system that cannot run machine code.
+    pub fn engine(&self) -> Engine {
+        match self.code {
+            Code::Bytecode(_) => Engine::Vm,
+            #[cfg(feature = "jit")]
+            Code::Machine(_) => Engine::Jit,
+        }
+    }
+
+    /// Says on stderr why the VM stands in for the JIT, if it does.
+    pub(crate) fn announced(self) -> Self {
+        if let Some(why) = self.fallback {
+            let _ = writeln!(io::stderr(), "warning: {why}, so the VM runs the program");
+        }
+        self
     }
 
     /// Runs the program on one value for each of its arguments.

@@ -26,6 +26,9 @@ pub enum Failure {
     Memory {
         limit: usize,
     },
+    /// The system gave no more memory.
+    Refused,
+    References,
     /// The run took more steps than were certified, which is a bug in the compiler.
     BoundPassed {
         bound: BigUint,
@@ -43,6 +46,7 @@ impl Failure {
             _ if self.is_closed_pipe() => 0,
             Self::Input(_) | Self::Output(_) => 2,
             Self::Budget { .. } | Self::Steps { .. } | Self::Nodes { .. } | Self::Memory { .. } => 3,
+            Self::Refused | Self::References => 3,
             Self::BoundPassed { .. } => 4,
         }
     }
@@ -71,6 +75,8 @@ impl fmt::Display for Failure {
             Self::Memory { limit } => {
                 write!(out, "stopped: the run needs more than the {} that --max-memory allows", show_memory(*limit))
             }
+            Self::Refused => out.write_str("stopped: the system refused more memory"),
+            Self::References => write!(out, "stopped: the limit on references to one value is {}", u32::MAX),
             Self::BoundPassed { bound } => write!(
                 out,
                 "the run passed its certified bound of {}; this is a bug in strc, so please report the program and its input",

@@ -65,6 +65,8 @@ pub fn run(
         Ok(_) | Err(Stop::Steps) if certified <= allowed => Err(Failure::BoundPassed { bound }),
         Ok(_) | Err(Stop::Steps) => Err(Failure::Steps { bound, limit: allowed }),
         Err(Stop::Nodes) => Err(Failure::Nodes { limit: allowed }),
+        Err(Stop::Refused) => Err(Failure::Refused),
+        Err(Stop::References) => Err(Failure::References),
         Err(Stop::Memory) => Err(Failure::Memory { limit: memory }),
     }
 }

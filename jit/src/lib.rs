@@ -8,12 +8,17 @@ mod target;
 
 pub use link::{LinkError, link};
 pub use memory::Jit;
+#[cfg(feature = "aarch64")]
+pub use object::foreign_object;
 pub use object::{clif, object};
 
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
 pub enum Error {
     #[error(transparent)]
     TooLarge(#[from] strc_optimiser::CompileError),
+    /// The system cannot run machine code, whatever the program.
+    #[error("{0}")]
+    Unavailable(&'static str),
     #[error("cannot make machine code: {0}")]
     Cranelift(String),
 }

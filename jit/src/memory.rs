@@ -25,6 +25,7 @@ struct Code(Mutex<Option<JITModule>>);
 
 impl Jit {
     pub fn new(module: &Module) -> Result<Self, Error> {
+        require_executable_memory()?;
         let mut builder = JITBuilder::with_isa(target(Purpose::Memory)?, default_libcall_names());
         builder.memory_provider(Box::new(reserve(module)?));
         let mut code = Code(Mutex::default());
@@ -42,6 +43,14 @@ impl Jit {
     }
 }
 
+const NO_MEMORY: Error = Error::Unavailable("the system has no memory for machine code");
+
+/// Cranelift panics where it is denied, so this asks first, for one page.
+fn require_executable_memory() -> Result<(), Error> {
+    let page = memmap2::MmapMut::map_anon(1).map_err(|_| NO_MEMORY)?;
+    page.make_exec().map(drop).map_err(|_| Error::Unavailable("the system denies executable memory"))
+}
+
 /// One range of addresses for all the code. A call reaches only 2 GiB, and pages that are mapped one by one may lie
 /// on both sides of another run's stack.
 fn reserve(module: &Module) -> Result<ArenaMemoryProvider, Error> {
@@ -49,7 +58,7 @@ fn reserve(module: &Module) -> Result<ArenaMemoryProvider, Error> {
     let parts: usize = blocks.map(|block| 1 + block.instructions.len() + block.operands().count()).sum();
     // It is far more than the code takes, but only the pages that are written cost memory.
     let bytes = ((16 << 20) + parts * (4 << 10)).min(1 << 30);
-    ArenaMemoryProvider::new_with_size(bytes).map_err(Error::cranelift)
+    ArenaMemoryProvider::new_with_size(bytes).map_err(|_| NO_MEMORY)
 }
 
 impl Code {

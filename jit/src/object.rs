@@ -10,20 +10,29 @@ use crate::Error;
 use crate::generate::{Generator, WORD};
 use crate::target::{Purpose, target};
 
-fn output() -> Result<ObjectModule, Error> {
-    Ok(ObjectModule::new(ObjectBuilder::new(target(Purpose::Executable)?, "program", default_libcall_names())?))
+fn output(purpose: Purpose) -> Result<ObjectModule, Error> {
+    Ok(ObjectModule::new(ObjectBuilder::new(target(purpose)?, "program", default_libcall_names())?))
 }
 
 /// The functions as they are handed to Cranelift.
 pub fn clif(module: &Module) -> Result<String, Error> {
     let mut text = String::new();
-    Generator::new(&mut output()?, module, Some(&mut text))?.program()?;
+    Generator::new(&mut output(Purpose::Executable)?, module, Some(&mut text))?.program()?;
     Ok(text)
 }
 
 /// An object file that defines `main`, and needs only the runtime's archive.
 pub fn object(module: &Module, signature: &Signature) -> Result<Vec<u8>, Error> {
-    let mut output = output()?;
+    write(output(Purpose::Executable)?, module, signature)
+}
+
+/// The same for another processor, so that a test on any machine sees what Cranelift refuses there.
+#[cfg(feature = "aarch64")]
+pub fn foreign_object(triple: &'static str, module: &Module, signature: &Signature) -> Result<Vec<u8>, Error> {
+    write(output(Purpose::Foreign(triple))?, module, signature)
+}
+
+fn write(mut output: ObjectModule, module: &Module, signature: &Signature) -> Result<Vec<u8>, Error> {
     let image = output.declare_anonymous_data(false, false)?;
     output.define_data(image, &describe(module, signature))?;
 

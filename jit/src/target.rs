@@ -11,6 +11,9 @@ pub enum Purpose {
     Memory,
     /// The code may be copied to any machine of this architecture.
     Executable,
+    /// An executable for the processor of this triple.
+    #[cfg(feature = "aarch64")]
+    Foreign(&'static str),
 }
 
 pub fn target(purpose: Purpose) -> Result<OwnedTargetIsa, Error> {
@@ -18,7 +21,7 @@ pub fn target(purpose: Purpose) -> Result<OwnedTargetIsa, Error> {
     let mut flags = settings::builder();
     let choices = [
         ("opt_level", "speed"),
-        ("is_pic", yes_if(purpose == Purpose::Executable)),
+        ("is_pic", yes_if(purpose != Purpose::Memory)),
         ("enable_verifier", yes_if(cfg!(debug_assertions))),
         // Tail calls need frame pointers.
         ("preserve_frame_pointers", "true"),
@@ -29,8 +32,20 @@ pub fn target(purpose: Purpose) -> Result<OwnedTargetIsa, Error> {
         ("log2_min_function_alignment", "5"),
     ];
     choices.into_iter().try_for_each(|(name, value)| flags.set(name, value)).map_err(Error::cranelift)?;
-    let processor = cranelift_native::builder_with_options(purpose == Purpose::Memory).map_err(Error::cranelift)?;
+    let processor = match purpose {
+        #[cfg(feature = "aarch64")]
+        Purpose::Foreign(triple) => isa::lookup_by_name(triple).map_err(Error::cranelift)?,
+        _ => cranelift_native::builder_with_options(purpose == Purpose::Memory)
+            .ok()
+            .filter(|_| cfg!(any(target_arch = "x86_64", target_arch = "aarch64")))
+            .ok_or(Error::Unavailable("machine code is made only for x86-64 and AArch64"))?,
+    };
     processor.finish(settings::Flags::new(flags)).map_err(Error::cranelift)
+}
+
+/// Cranelift's convention for tail calls returns eight words on x86-64 and six on AArch64. The fuel takes one.
+pub fn results_in_registers(target: &dyn TargetIsa) -> usize {
+    if target.name() == "x64" { 7 } else { 5 }
 }
 
 pub fn without_optimiser(target: &dyn TargetIsa) -> Result<OwnedTargetIsa, Error> {

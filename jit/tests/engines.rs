@@ -309,3 +309,52 @@ fn a_sum_across_thousands_of_branches_is_right() {
     assert_eq!(engines.run(&["2"], ROOMY).unwrap().0, (750 * 1_499).to_string());
     assert_eq!(engines.run(&["-1"], ROOMY).unwrap().0, "0");
 }
+
+#[test]
+fn the_limit_on_steps_stops_a_recursion_on_its_way_back() {
+    let (cells, ends) = ("Cons k (".repeat(200), ")".repeat(200));
+    let engines = optimised(&format!(
+        r"def main (n : Nat) : (Int, List Int) =
+  n (\rest i. let (k, xs) = rest (i + 1) in if k < 0 then (0, xs) else (k + i % 2, {cells}xs{ends})) (\i. (i, Nil)) 0"
+    ));
+    assert_eq!(engines.run(&["2000"], Limits { steps: 20_000, memory: 2 << 20, ..ROOMY }), Err(Stop::Steps));
+}
+
+/// A count takes half a minute to fill, so this starts it nearly full.
+#[test]
+fn a_full_count_stops_the_run() {
+    use strc_optimiser::low::{Class, Instruction, Operand, Operation, Value};
+
+    let text = "data Box = Z | S Int\ndef main (b : Box) (n : Nat) : List Box = n (Cons b) Nil";
+    let compiled = check(text);
+    let (signature, mut module) = (strc_host::signature(compiled.verified.program().unwrap()), optimised_module(text));
+    for function in &mut module.functions {
+        for block in &mut function.blocks {
+            let is_argument = |it: &Instruction| it.operation == Operation::Item(strc_optimiser::low::Item::Value);
+            let Some(at) = block.instructions.iter().position(is_argument) else { continue };
+            function.classes.extend([Class::Raw; 2]);
+            let [old, new] = [2, 1].map(|back| Value((function.classes.len() - back) as u32));
+            let cell = Operand::from(block.instructions[at].targets[0]);
+            let nearly_all = Operand::Constant(i64::from(u32::MAX) - 5);
+            let raise: [(&[Value], _, &[Operand]); 3] = [
+                (&[old], Operation::Load(0), &[cell]),
+                (&[new], Operation::Binary(strc_optimiser::Operator::Or), &[old.into(), nearly_all]),
+                (&[], Operation::Store(0), &[cell, new.into()]),
+            ];
+            let raise =
+                raise.map(|(to, operation, from)| Instruction { targets: to.into(), operation, operands: from.into() });
+            block.instructions.splice(at + 1..at + 1, raise);
+        }
+    }
+    let engines = Engines { signature, bytecode: Bytecode::new(&module), jit: Jit::new(&module).unwrap() };
+    assert_eq!(engines.run(&["S 5", "2"], ROOMY).unwrap().0, "[S 5, S 5]");
+    assert_eq!(engines.run(&["S 5", "6"], ROOMY), Err(Stop::References));
+}
+
+#[test]
+fn a_value_that_is_deep_on_both_sides_is_freed_whole() {
+    let text = r"data Tree = Leaf | Node Tree Int Tree Tree
+def main (n : Nat) : Int =
+  match n (\t. let twig = Node Leaf 1 Leaf Leaf in Node t 2 twig twig) Leaf with | Leaf -> 0 | Node _ k _ _ -> k end";
+    gives(text, &[(&["5000"], "2")]);
+}

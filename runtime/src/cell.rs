@@ -6,6 +6,8 @@
 //! reach itself, and counting finds all the garbage.
 #![allow(unsafe_code)]
 
+use crate::exchange::Stop;
+
 /// The most arguments that a closure takes at once.
 pub const MAX_ARITY: usize = 6;
 
@@ -79,20 +81,34 @@ impl Cell {
     #[inline]
     pub unsafe fn header(self) -> Header {
         // SAFETY: every cell has a header.
-        Header((unsafe { self.get(0) } >> 32) as u32)
+        Header(unsafe { *(self.0 as *const u32).add(usize::from(cfg!(target_endian = "little"))) })
     }
 
     #[inline]
     pub unsafe fn is_unique(self) -> bool {
         // SAFETY: every cell has a header.
-        unsafe { self.get(0) as u32 == 1 }
+        unsafe { *self.count() == 1 }
     }
 
-    /// The count cannot overflow, since the heap is too small to hold 2³² references.
+    /// The half of the first word that counts references.
     #[inline]
-    pub unsafe fn count(self, change: i64) {
-        // SAFETY: every cell has a header.
-        unsafe { self.set(0, self.get(0).wrapping_add_signed(change)) }
+    fn count(self) -> *mut u32 {
+        (self.0 as *mut u32).wrapping_add(usize::from(cfg!(target_endian = "big")))
+    }
+
+    /// Adds references. Memory does not bound their number, since machine code may hold many in one word.
+    #[inline]
+    pub unsafe fn add_references(self, more: u32) -> Result<(), Stop> {
+        // SAFETY: every cell has a count.
+        unsafe { *self.count() = (*self.count()).checked_add(more).ok_or(Stop::References)? };
+        Ok(())
+    }
+
+    /// Gives up one of several references.
+    #[inline]
+    pub unsafe fn remove_reference(self) {
+        // SAFETY: every cell has a count.
+        unsafe { *self.count() -= 1 }
     }
 }
 
@@ -101,9 +117,7 @@ impl Cell {
 /// # Safety
 /// The value is live.
 #[inline]
-pub unsafe fn duplicate(value: u64) {
-    if let Some(cell) = Cell::of(value) {
-        // SAFETY: a live value that is not immediate is an allocated cell.
-        unsafe { cell.count(1) }
-    }
+pub unsafe fn duplicate(value: u64) -> Result<(), Stop> {
+    // SAFETY: a live value that is not immediate is an allocated cell.
+    Cell::of(value).map_or(Ok(()), |cell| unsafe { cell.add_references(1) })
 }

@@ -58,4 +58,8 @@ pub enum Stop {
     Steps,
     Nodes,
     Memory,
+    /// The system gave no more memory, though the limits allow it.
+    Refused,
+    /// The count of a cell is full.
+    References,
 }

@@ -16,8 +16,8 @@ const PAGE: usize = 4 << 10;
 const FIRST_SLAB: usize = 32 << 10;
 const HUGE_PAGE: usize = 2 << 20;
 
-/// With no more memory than this, a count of references fits 32 bits.
-const MOST_MEMORY: u64 = 30 << 30;
+/// No address space is larger, and sums of sizes up to this do not overflow.
+const MOST_MEMORY: u64 = 1 << 56;
 
 /// What a released cell is filled with under stress. It is even and no address, so a use of it faults.
 const POISON: u64 = 0xDEAD_DEAD_DEAD_DEA0;
@@ -46,7 +46,7 @@ impl Budget {
             let generous = (buffer.capacity() / 4).max(PAGE / size_of::<T>()).min(self.0 / size_of::<T>() / 2);
             let added = generous.max(more - spare);
             self.charge(added.saturating_mul(size_of::<T>()))?;
-            buffer.try_reserve_exact(spare + added).map_err(|_| Stop::Memory)?;
+            buffer.try_reserve_exact(spare + added).map_err(|_| Stop::Refused)?;
         }
         Ok(())
     }
@@ -84,8 +84,8 @@ impl Arena {
         // A walk over a large heap misses the TLB at every cell unless the pages are huge.
         let huge = self.taken >= HUGE_PAGE / 2;
         let size = if huge { least.next_multiple_of(HUGE_PAGE) } else { self.taken.max(FIRST_SLAB).max(least) };
-        let layout = Layout::from_size_align(size, if huge { HUGE_PAGE } else { 64 }).map_err(|_| Stop::Memory)?;
-        let slab = self.slabs.try_alloc_layout(layout).map_err(|_| Stop::Memory)?.as_ptr();
+        let layout = Layout::from_size_align(size, if huge { HUGE_PAGE } else { 64 }).map_err(|_| Stop::Refused)?;
+        let slab = self.slabs.try_alloc_layout(layout).map_err(|_| Stop::Refused)?.as_ptr();
         #[cfg(target_os = "linux")]
         if huge {
             // SAFETY: the range is the slab, and this advice changes none of its bytes.

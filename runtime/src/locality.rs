@@ -38,9 +38,9 @@ impl Locality {
         // SAFETY: the caller's promise.
         let Some(chain) = Cell::of(list).and_then(|head| unsafe { Chain::new(head, tables) }) else { return };
         let jumps = chain.jumps();
-        self.waste += turns * jumps / (SAMPLE + 1 - jumps);
+        self.waste = self.waste.saturating_add(turns.saturating_mul(jumps) / (SAMPLE + 1 - jumps));
         self.longest = self.longest.max(turns);
-        if self.waste >= PRICE * self.longest {
+        if self.waste >= self.longest.saturating_mul(PRICE) {
             // The copy lasts no longer than this call, so it need only fit in what the run has left.
             let affordable = budget.left() / (8 * chain.words as usize);
             chain.straighten(std::mem::take(self).longest.min(affordable));

@@ -45,8 +45,6 @@ pub struct Machine<'a> {
     arena: Arena,
     locality: Locality,
     pub(crate) audit: Option<Audit>,
-    /// Cells whose last reference is gone, but whose fields are not dropped yet.
-    dying: Vec<Cell>,
     /// The values that were built from the arguments.
     pub(crate) arguments: Vec<Vec<u64>>,
     pub(crate) bytes: Vec<u8>,
@@ -68,7 +66,6 @@ impl<'a> Machine<'a> {
             arena: Arena::default(),
             locality: Locality::default(),
             audit: tables.stress.then(Audit::default),
-            dying: Vec::new(),
             arguments: Vec::new(),
             bytes: Vec::new(),
             integers: Vec::new(),
@@ -135,28 +132,51 @@ impl<'a> Machine<'a> {
         unsafe {
             match Cell::of(value) {
                 Some(cell) if cell.is_unique() => self.destroy(cell),
-                Some(cell) => cell.count(-1),
+                Some(cell) => cell.remove_reference(),
                 None => {}
             }
         }
     }
 
+    /// It takes no memory, however deep the value is. A cell that waits for one of its fields to be destroyed keeps
+    /// that field's position in place of its count, and the next cell that waits in place of the field.
+    ///
     /// # Safety
     /// The caller owns the only reference to the cell.
-    unsafe fn destroy(&mut self, cell: Cell) {
-        let mut next = Some(cell);
-        while let Some(cell) = next.take().or_else(|| self.dying.pop()) {
-            // SAFETY: the cell is ours alone, and so are the references in its counted words.
-            unsafe {
-                let shape = &self.tables.shapes[cell.header().shape()];
-                // The first field goes first, so that the items of a list do not wait in `dying` for its end.
-                for field in shape.counted_words().rev().filter_map(|word| Cell::of(cell.get(word))) {
-                    match field.is_unique() {
-                        true => self.dying.extend(next.replace(field)),
-                        false => field.count(-1),
+    unsafe fn destroy(&mut self, mut cell: Cell) {
+        let (tables, mut waiting, mut done) = (self.tables, Cell(0), 0);
+        // SAFETY: each cell that is reached is ours alone, and so are the references in its counted words.
+        unsafe {
+            loop {
+                let shape = &tables.shapes[cell.header().shape()];
+                let mut dying: Option<(u32, Cell)> = None;
+                let mut must_wait = false;
+                for (word, _) in (done + 1..).zip(&shape.counted[done as usize..]).filter(|(_, counted)| **counted) {
+                    match Cell::of(cell.get(word)) {
+                        Some(_) if dying.is_some() => {
+                            must_wait = true;
+                            break;
+                        }
+                        Some(field) if field.is_unique() => dying = Some((word, field)),
+                        Some(field) => field.remove_reference(),
+                        None => {}
                     }
                 }
-                self.free(cell, shape.words());
+                if let Some((word, _)) = dying.filter(|_| must_wait) {
+                    cell.set(0, u64::from(cell.header().0) << 32 | u64::from(word));
+                    cell.set(word, std::mem::replace(&mut waiting, cell).0);
+                } else {
+                    self.free(cell, shape.words());
+                }
+                (cell, done) = match dying {
+                    Some((_, field)) => (field, 0),
+                    None if waiting == Cell(0) => return,
+                    None => {
+                        let word = waiting.get(0) as u32;
+                        let next = Cell(waiting.get(word));
+                        (std::mem::replace(&mut waiting, next), word)
+                    }
+                };
             }
         }
     }
@@ -197,8 +217,8 @@ impl<'a> Machine<'a> {
     pub unsafe fn unshare(&mut self, cell: Cell) -> Result<Cell, Stop> {
         // SAFETY: the other references keep the cell and its fields live.
         unsafe {
-            self.tables.shapes[cell.header().shape()].counted_words().for_each(|word| duplicate(cell.get(word)));
-            cell.count(-1);
+            self.tables.shapes[cell.header().shape()].counted_words().try_for_each(|word| duplicate(cell.get(word)))?;
+            cell.remove_reference();
             self.copy(cell)
         }
     }
@@ -245,7 +265,7 @@ impl<'a> Machine<'a> {
                 Service::Refill => return Ok(self.refill(first as u32)?.0),
                 Service::Steal => return self.steal(Cell(first), second),
                 Service::Allocate => return Ok(self.allocate(first as u32)?.0),
-                Service::Duplicate => duplicate(first),
+                Service::Duplicate => duplicate(first)?,
                 Service::Release => self.release(first),
                 Service::Free => self.free(Cell(first), second as u32),
                 Service::Destroy => self.destroy(Cell(first)),

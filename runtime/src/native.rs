@@ -4,6 +4,8 @@
 //! leaves that stack without unwinding it: its frames own nothing but cells, and those go with the machine.
 #![allow(unsafe_code)]
 
+use std::sync::LazyLock;
+
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
@@ -18,6 +20,7 @@ pub type Entry = unsafe extern "C" fn(registers: u64, fuel: i64) -> i64;
 pub const OUT_OF_FUEL: u64 = 0x100;
 /// It comes with the stack pointer.
 pub const OUT_OF_STACK: u64 = 0x101;
+pub const TOO_MANY_REFERENCES: u64 = 0x102;
 
 /// The most bytes that the frames of two functions may take. Only a function that calls others checks the stack,
 /// and it does so once it has its frame.
@@ -29,22 +32,66 @@ const SERVICE_ALLOWANCE: usize = 256 << 10;
 /// How much of the stack is charged at a time. The first piece is free.
 const STACK_PIECE: usize = 16 << 10;
 
+/// The first stack of a run where addresses are scarce.
+const SMALL_STACK: usize = 4 << 20;
+
 struct Session<'a, 'm> {
     machine: &'a mut Machine<'m>,
     yielder: &'a Yielder<(), Stop>,
     /// The lowest that the limit of the stack may go.
     floor: u64,
+    /// Whether the run has stopped there, with memory left in its budget.
+    is_cramped: &'a mut bool,
 }
 
 /// # Safety
 /// `entry` was compiled from the same module as `tables`.
 pub unsafe fn run(entry: Entry, tables: &Tables, arguments: &[Packed], limits: Limits) -> Result<Outcome, Stop> {
-    let mut machine = Machine::new(tables, arguments, limits)?;
+    // A stack cannot move, so it has room for all the memory that the run may use. Where that would take the heap's
+    // addresses, a run starts on a small one, and starts again on a larger one if it must. It has no effects to repeat.
+    let mut size = if addresses_are_limited() { SMALL_STACK } else { usize::MAX };
+    loop {
+        let (machine, mut is_cramped) = (Machine::new(tables, arguments, limits)?, false);
+        let wanted = machine.budget.left().min(size) + STACK_PIECE;
+        match DefaultStack::new(wanted + FRAME_ALLOWANCE + SERVICE_ALLOWANCE) {
+            Ok(stack) => {
+                // SAFETY: the caller's promise.
+                let ended = unsafe { run_on(stack, wanted, entry, machine, &mut is_cramped) };
+                if !is_cramped {
+                    return ended;
+                }
+                size = 2 * wanted;
+            }
+            Err(_) if size == usize::MAX => size = SMALL_STACK,
+            Err(_) => return Err(Stop::Refused),
+        }
+    }
+}
+
+fn addresses_are_limited() -> bool {
+    static LIMITED: LazyLock<bool> = LazyLock::new(|| {
+        [libc::RLIMIT_AS, libc::RLIMIT_DATA].into_iter().any(|resource| {
+            let mut limit = libc::rlimit { rlim_cur: 0, rlim_max: 0 };
+            // SAFETY: it only writes to `limit`.
+            unsafe { libc::getrlimit(resource, &mut limit) != 0 || limit.rlim_cur != libc::RLIM_INFINITY }
+        })
+    });
+    *LIMITED
+}
+
+/// # Safety
+/// As for [`run`], and the stack has the allowances beyond `size` bytes.
+unsafe fn run_on(
+    stack: DefaultStack,
+    size: usize,
+    entry: Entry,
+    mut machine: Machine,
+    is_cramped: &mut bool,
+) -> Result<Outcome, Stop> {
     let (registers, fuel) = (machine.registers(), machine.fuel());
-    let (stack, size) = reserve_stack(machine.budget.left())?;
     let base = stack.base().get() as u64;
     let body = |yielder: &Yielder<(), Stop>, ()| {
-        let mut session = Session { machine: &mut machine, yielder, floor: base - size as u64 };
+        let mut session = Session { machine: &mut machine, yielder, floor: base - size as u64, is_cramped };
         // SAFETY: the registers are among the fixed ones, and the session outlives the code that is given it.
         unsafe {
             registers.set(register::SERVE, serve as *const () as u64);
@@ -66,18 +113,12 @@ pub unsafe fn run(entry: Entry, tables: &Tables, arguments: &[Packed], limits: L
     }
 }
 
-/// A stack with room for `wanted` bytes, or for as many as the system allows, and that number.
-fn reserve_stack(wanted: usize) -> Result<(DefaultStack, usize), Stop> {
-    let sizes = std::iter::successors(Some(wanted + STACK_PIECE), |size| Some(size / 2));
-    let reserve = |size| Some((DefaultStack::new(size + FRAME_ALLOWANCE + SERVICE_ALLOWANCE).ok()?, size));
-    sizes.take_while(|size| *size >= STACK_PIECE).find_map(reserve).ok_or(Stop::Memory)
-}
-
 unsafe extern "C" fn serve(session: &mut Session, request: u64, first: u64, second: u64) -> u64 {
-    // SAFETY: the code passes one of the two constants or a `Service`, with the words that it takes.
+    // SAFETY: the code passes one of the constants or a `Service`, with the words that it takes.
     let answer = unsafe {
         match request {
             OUT_OF_FUEL => Err(Stop::Steps),
+            TOO_MANY_REFERENCES => Err(Stop::References),
             OUT_OF_STACK => session.extend_stack(first),
             _ => session.machine.serve(std::mem::transmute::<u8, Service>(request as u8), first, second),
         }
@@ -92,14 +133,12 @@ unsafe extern "C" fn serve(session: &mut Session, request: u64, first: u64, seco
 impl Session<'_, '_> {
     fn extend_stack(&mut self, pointer: u64) -> Result<u64, Stop> {
         let (registers, limit) = (self.machine.registers(), pointer - STACK_PIECE as u64);
-        if limit < self.floor {
-            return Err(Stop::Memory);
-        }
         // SAFETY: the register is among the fixed ones.
         unsafe {
             self.machine.budget.charge((registers.get(register::STACK_LIMIT) - limit) as usize)?;
             registers.set(register::STACK_LIMIT, limit);
         }
-        Ok(0)
+        *self.is_cramped = limit < self.floor;
+        if *self.is_cramped { Err(Stop::Refused) } else { Ok(0) }
     }
 }

@@ -2,7 +2,7 @@
 #![allow(unsafe_code)]
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
 
 /// Half the memory of the machine, or of the container if that is less.
@@ -20,14 +20,24 @@ fn physical_memory() -> Option<usize> {
     Some(setting(libc::_SC_PHYS_PAGES)?.saturating_mul(setting(libc::_SC_PAGESIZE)?))
 }
 
-/// The least limit of this process's control group and of those above it.
+/// The least limit of this process's control groups and of those above them.
 fn container_memory() -> Option<usize> {
-    let root = Path::new("/sys/fs/cgroup");
-    let groups = fs::read_to_string("/proc/self/cgroup").ok()?;
-    let own = Path::new(groups.lines().find_map(|line| line.strip_prefix("0::/")).unwrap_or_default());
-    let files = own.ancestors().map(|group| root.join(group).join("memory.max"));
-    let files = files.chain([root.join("memory/memory.limit_in_bytes")]);
-    files.filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).min()
+    let files = limit_files(&fs::read_to_string("/proc/self/cgroup").ok()?);
+    files.into_iter().filter_map(|file| fs::read_to_string(file).ok()?.trim().parse().ok()).min()
+}
+
+/// Each line of `groups` is `number:controllers:path`. Version 2 names no controller.
+fn limit_files(groups: &str) -> Vec<PathBuf> {
+    let files = |line: &str| {
+        let (controllers, own) = line.split_once(':')?.1.split_once(":/")?;
+        let (root, file) = match controllers {
+            "" => ("/sys/fs/cgroup", "memory.max"),
+            _ if controllers.split(',').any(|it| it == "memory") => ("/sys/fs/cgroup/memory", "memory.limit_in_bytes"),
+            _ => return None,
+        };
+        Some(Path::new(own).ancestors().map(|group| Path::new(root).join(group).join(file)).collect::<Vec<_>>())
+    };
+    groups.lines().filter_map(files).flatten().collect()
 }
 
 /// Asks for huge pages under the unused part of `buffer`. Page faults are most of the time of reading a large file.
@@ -48,4 +58,20 @@ pub fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
 pub fn survive_closed_pipes() {
     // SAFETY: ignoring a signal installs no handler.
     unsafe { libc::signal(libc::SIGPIPE, libc::SIG_IGN) };
+}
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn every_group_above_ours_is_read_in_both_versions() {
+        let expected = [
+            "/sys/fs/cgroup/memory/jobs/7/memory.limit_in_bytes",
+            "/sys/fs/cgroup/memory/jobs/memory.limit_in_bytes",
+            "/sys/fs/cgroup/memory/memory.limit_in_bytes",
+            "/sys/fs/cgroup/user/memory.max",
+            "/sys/fs/cgroup/memory.max",
+        ];
+        let files = super::limit_files("5:cpu,cpuacct:/other\n4:memory:/jobs/7\n0::/user\n");
+        assert_eq!(files, expected.map(std::path::PathBuf::from));
+    }
 }

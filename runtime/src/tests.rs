@@ -65,7 +65,7 @@ fn a_copy_outlives_the_cell_that_it_shares_its_fields_with() {
     let list = list(&mut machine, [i64::MAX, 2].into_iter()).unwrap();
     // SAFETY: each reference that is given up was made here.
     let outcome = unsafe {
-        duplicate(list);
+        duplicate(list).unwrap();
         let copy = machine.unshare(Cell(list)).unwrap();
         machine.release(list);
         machine.finish(copy.0, 0)
@@ -88,7 +88,7 @@ fn a_scattered_list_is_put_in_order_up_to_its_shared_part() {
     let (after, items) = unsafe {
         scattered.windows(2).for_each(|pair| pair[0].set(2, pair[1].0));
         scattered[999].set(2, 1);
-        duplicate(scattered[900].0);
+        duplicate(scattered[900].0).unwrap();
         machine.serve(Service::Walked, scattered[0].0, 1_000).unwrap();
         let after = cells(scattered[0].0);
         let items: Vec<_> = after.iter().map(|cell| integer(cell.get(1))).collect();

@@ -84,7 +84,8 @@ fn execute(program: &Program, engine: Engine, word: Vec<bool>, options: &Options
     let limits = options.max_steps.into_iter().fold(Limits::new(), Limits::max_steps);
     let limits = options.max_memory.into_iter().fold(limits, Limits::max_memory);
     // The time goes on calls of closures that are made at run time, so optimising would cost more than it saves.
-    let runner = program.prepare_with(engine, &strc_optimiser::Options { optimise: false, ..Default::default() })?;
+    let runner =
+        program.prepare_with(engine, &strc_optimiser::Options { optimise: false, ..Default::default() })?.announced();
     let run = runner.run([Value::Word(word)], &limits)?;
     if options.stats {
         _ = writeln!(io::stderr(), "{} of at most {}", counted(run.steps(), "step"), grouped(run.bound()));

@@ -12,6 +12,7 @@ mod infer;
 mod machine;
 mod normalize;
 mod output;
+mod refusal;
 mod run;
 mod source;
 mod terms;
@@ -76,6 +77,7 @@ commands! {
 }
 
 pub fn main() -> ExitCode {
+    refusal::exit_when_a_stack_is_refused();
     let CommandLine { command } = CommandLine::parse_from(run::shield_operands(std::env::args_os().collect()));
     let mut out = BufWriter::new(io::stdout());
     let ended = command.run(&mut out);

@@ -47,9 +47,9 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
     if let Some(listing) = generation.listing(&program)? {
         return Ok(out.write_all(listing.as_bytes())?);
     }
-    let (runner, signature) = (program.prepare_with(engine, &generation.options())?, program.signature()?);
+    let (runner, signature) = (program.prepare_with(engine, &generation.options())?.announced(), program.signature()?);
     let execute = |arguments: &[_], limits| runner.execute(arguments, limits);
-    Ok(host::perform(signature, arguments, &settings, &engine.to_string(), execute)?)
+    Ok(host::perform(signature, arguments, &settings, &runner.engine().to_string(), execute)?)
 }
 
 /// Moves the operands of `strc run` behind a `--`. Clap alone would take the list `-3,4` for flags.

@@ -63,3 +63,35 @@ fn a_run_that_passes_its_bound_exits_with_4() {
         shell.run("./loop 1000").fails(4, "passed its certified bound");
     }
 }
+
+#[test]
+fn a_small_address_space_serves_the_heap_or_the_stack() {
+    let shell = Shell::new()
+        .with("heap.str", "def main (n : Nat) : Int = match n (Cons 7) Nil with | Nil -> 0 | Cons x _ -> x end")
+        .with("stack.str", r"def main (n : Nat) : Int = n (\next i. i - next (i + 1)) (\_. 0) 1");
+    for (source, turns, result) in [("heap.str", 8_000_000, "7\n"), ("stack.str", 2_000_001, "1000001\n")] {
+        for command in shell.engines(source) {
+            shell.run(&format!("ulimit -v 600000; {command} {turns} --max-memory 400M")).prints(result);
+            shell.run(&format!("ulimit -v 300000; {command} 1000000000 --max-memory 4G")).fails(3, "system refused");
+        }
+    }
+}
+
+#[test]
+fn a_stack_that_the_system_refuses_is_a_limit() {
+    Shell::new().run("ulimit -d 30000; strc check examples/primes.str").fails(3, "system refused");
+}
+
+#[test]
+#[cfg(all(feature = "jit", target_os = "linux"))]
+fn the_vm_stands_in_where_memory_cannot_be_executable() {
+    // `PR_SET_MDWE`, which Linux has from 6.3 on, denies it to this process and to what it becomes.
+    let deny = "import ctypes, os, sys
+if ctypes.CDLL(None).prctl(65, 1, 0, 0, 0): sys.exit(77)
+os.execvp('strc', sys.argv)";
+    let ended = Shell::new().with("deny.py", deny).run("python3 deny.py run examples/primes.str 100 --json");
+    if ended.code != 77 {
+        assert_eq!((&ended.json()["result"], &ended.json()["engine"]), (&"25".into(), &"vm".into()));
+        assert_eq!(ended.stderr, "warning: the system denies executable memory, so the VM runs the program\n");
+    }
+}

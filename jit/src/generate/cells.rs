@@ -3,6 +3,7 @@
 use cranelift::prelude::{InstBuilder, IntCC, MemFlagsData, StackSlotData, StackSlotKind, Value, types};
 use strc_optimiser::low::{Item, Operand};
 use strc_runtime::cell::Header;
+use strc_runtime::native::TOO_MANY_REFERENCES;
 use strc_runtime::{LONG_WALK, Service, register};
 
 use super::writer::{TRUSTED, When};
@@ -31,10 +32,24 @@ impl Writer<'_> {
         self.builder.ins().icmp_imm_u(IntCC::Equal, count, 1)
     }
 
-    fn count(&mut self, cell: Value, change: i64) -> [Value; 0] {
+    /// Returns the new count.
+    fn count(&mut self, cell: Value, change: i64) -> Value {
         let count = self.builder.ins().load(types::I32, TRUSTED, cell, COUNT);
         let count = self.builder.ins().iadd_imm_s(count, change);
         self.builder.ins().store(TRUSTED, count, cell, COUNT);
+        count
+    }
+
+    /// Memory does not bound the count, since Cranelift may keep many references to one cell in one word.
+    fn add_reference(&mut self, cell: Value) -> [Value; 0] {
+        let count = self.count(cell, 1);
+        let has_wrapped = self.builder.ins().icmp_imm_u(IntCC::Equal, count, 0);
+        self.stop_if(has_wrapped, TOO_MANY_REFERENCES);
+        []
+    }
+
+    fn remove_reference(&mut self, cell: Value) -> [Value; 0] {
+        self.count(cell, -1);
         []
     }
 
@@ -42,7 +57,7 @@ impl Writer<'_> {
         if self.is_compact {
             return self.request(Service::Duplicate as u64, value, value);
         }
-        self.if_cell(value, |this| this.count(value, 1));
+        self.if_cell(value, |this| this.add_reference(value));
     }
 
     pub(super) fn drop_value(&mut self, value: Value) {
@@ -64,7 +79,7 @@ impl Writer<'_> {
             this.request(Service::Destroy as u64, cell, cell);
             []
         };
-        self.either(is_unique, destroy, |this| this.count(cell, -1))
+        self.either(is_unique, destroy, |this| this.remove_reference(cell))
     }
 
     fn allocate(&mut self, words: u32) -> Value {
@@ -133,7 +148,7 @@ impl Writer<'_> {
                     this.duplicate(field);
                 }
             }
-            this.count(cell, -1);
+            this.remove_reference(cell);
             [copy]
         });
         husk
@@ -156,7 +171,7 @@ impl Writer<'_> {
                 let field = this.operand(*field);
                 this.duplicate(field);
             }
-            this.count(cell, -1)
+            this.remove_reference(cell)
         });
     }
 

@@ -1,7 +1,7 @@
 //! The blocks of a function, its calls, and the checks of its fuel and its stack.
 
 use cranelift::frontend::Switch;
-use cranelift::prelude::{Block, InstBuilder, IntCC, TrapCode, Value, Variable};
+use cranelift::prelude::{Block, InstBuilder, IntCC, Value, Variable};
 use cranelift_module::FuncId;
 use strc_optimiser::low::{self, Callee, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer};
 use strc_runtime::cell::{CODE, Header};
@@ -9,7 +9,7 @@ use strc_runtime::native::{OUT_OF_FUEL, OUT_OF_STACK};
 use strc_runtime::{Service, register};
 
 use super::writer::When;
-use super::{RESULTS_IN_REGISTERS, WORD, Writer, own_signature};
+use super::{WORD, Writer, own_signature};
 
 /// Up to this many comparisons cost less than a jump through a table.
 const FEW_CASES: usize = 6;
@@ -49,7 +49,8 @@ impl Writer<'_> {
         self.jump(blocks[0], &parameters[1..]);
 
         let leaves = ways_out(function);
-        // A run can go on only by looping or by calling, so those are the only places where its fuel is checked.
+        // A run can go on only by looping, by calling, or by returning through its callers, so its fuel is checked there.
+        let mut has_called = vec![false; blocks.len()];
         let checked = if function.has_loop { Some(LOOP_HEAD) } else { (calls || goes_on).then_some(0) };
         for (index, block) in function.blocks.iter().enumerate() {
             self.enter(blocks[index], leaves[index]);
@@ -60,6 +61,11 @@ impl Writer<'_> {
                 self.charge(fuel, Operand::Constant(block.ticks));
             }
             block.instructions.iter().for_each(|instruction| self.instruction(instruction, fuel));
+            let is_back = has_called[index] || block.calls();
+            block.exit.targets.iter().for_each(|target| has_called[*target] |= is_back);
+            if is_back && block.exit.targets.is_empty() && self.module.counts_steps {
+                self.check_fuel(fuel);
+            }
             self.exit(&block.exit, &blocks, fuel);
         }
     }
@@ -78,16 +84,9 @@ impl Writer<'_> {
     }
 
     fn check_fuel(&mut self, fuel: Variable) {
-        let (fuel, spent, rest) =
-            (self.builder.use_var(fuel), self.builder.create_block(), self.builder.create_block());
+        let fuel = self.builder.use_var(fuel);
         let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
-        self.builder.ins().brif(is_spent, spent, &[], rest, &[]);
-        self.builder.set_cold_block(spent);
-        self.builder.switch_to_block(spent);
-        let nothing = self.constant(0);
-        self.request(OUT_OF_FUEL, nothing, nothing);
-        self.builder.ins().trap(TrapCode::unwrap_user(1));
-        self.builder.switch_to_block(rest);
+        self.stop_if(is_spent, OUT_OF_FUEL);
     }
 
     fn charge(&mut self, fuel: Variable, steps: Operand) {
@@ -182,13 +181,14 @@ impl Writer<'_> {
         let mut returned = match self.prepare(callee, operands, fuel) {
             (Code::Known(function), arguments) => self.call(function, &arguments),
             (Code::At(address), arguments) => {
-                let signature = self.builder.import_signature(own_signature(operands.len(), results));
+                let signature =
+                    self.builder.import_signature(own_signature(self.output.isa(), operands.len(), results));
                 let call = self.builder.ins().call_indirect(signature, address, &arguments);
                 self.builder.inst_results(call).to_vec()
             }
         };
         self.builder.def_var(fuel, returned.remove(0));
-        returned.extend((RESULTS_IN_REGISTERS..results).map(|result| self.register(register::RESULTS + result as u32)));
+        returned.extend((returned.len()..results).map(|result| self.register(register::RESULTS + result as u32)));
         returned
     }
 
@@ -213,7 +213,7 @@ impl Writer<'_> {
             }
             Transfer::Return => {
                 let mut results = self.operands(operands);
-                for result in (RESULTS_IN_REGISTERS..results.len()).rev() {
+                for result in (self.results_in_registers()..results.len()).rev() {
                     self.set_register(register::RESULTS + result as u32, results.remove(result));
                 }
                 results.insert(0, self.builder.use_var(fuel));
@@ -225,7 +225,7 @@ impl Writer<'_> {
                     self.builder.ins().return_call(function, &arguments);
                 }
                 (Code::At(address), arguments) => {
-                    let signature = self.builder.import_signature(own_signature(operands.len(), 1));
+                    let signature = self.builder.import_signature(own_signature(self.output.isa(), operands.len(), 1));
                     self.builder.ins().return_call_indirect(signature, address, &arguments);
                 }
             },

@@ -14,7 +14,7 @@ use std::fmt::Write;
 
 use cranelift::codegen::Context;
 use cranelift::codegen::ir::UserFuncName;
-use cranelift::prelude::isa::CallConv;
+use cranelift::prelude::isa::{CallConv, TargetIsa};
 use cranelift::prelude::{
     AbiParam, FunctionBuilder, FunctionBuilderContext, InstBuilder, Signature, Type, Value, types,
 };
@@ -24,13 +24,10 @@ use strc_runtime::native::FRAME_ALLOWANCE;
 use strc_runtime::register;
 
 use crate::Error;
-use crate::target::without_optimiser;
+use crate::target::{results_in_registers, without_optimiser};
 pub use writer::Writer;
 
 pub const WORD: Type = types::I64;
-
-/// The results, besides the fuel, that are returned in the processor's registers.
-const RESULTS_IN_REGISTERS: usize = 7;
 
 /// In instructions.
 const LONG_FUNCTION: usize = 8_000;
@@ -44,8 +41,8 @@ fn signature(convention: CallConv, parameters: usize, results: usize) -> Signatu
 }
 
 /// That of a function of the program.
-fn own_signature(parameters: usize, results: usize) -> Signature {
-    signature(CallConv::Tail, 1 + parameters, 1 + results.min(RESULTS_IN_REGISTERS))
+fn own_signature(target: &dyn TargetIsa, parameters: usize, results: usize) -> Signature {
+    signature(CallConv::Tail, 1 + parameters, 1 + results.min(results_in_registers(target)))
 }
 
 /// What the functions of a program call each other by.
@@ -77,7 +74,9 @@ impl<'a> Generator<'a> {
                 function.pressure()?,
                 MOST_PRESSURE,
             )?;
-            let signature = own_signature(function.blocks[0].parameters.len(), function.results);
+            let parameters = function.blocks[0].parameters.len();
+            CompileError::admit("the bytes of a function's arguments", 8 * parameters, FRAME_ALLOWANCE / 8)?;
+            let signature = own_signature(output.isa(), parameters, function.results);
             functions.push(output.declare_function(&format!("f{index}"), Linkage::Local, &signature)?);
         }
         let serve = output.declare_function("serve", Linkage::Local, &signature(CallConv::PreserveAll, 3, 0))?;
@@ -139,7 +138,8 @@ impl<'a> Generator<'a> {
             self.output.define_function(id, &mut self.context)?;
         }
         let frame = self.context.compiled_code().and_then(|code| Some(code.buffer.frame_layout()?.frame_to_fp_offset));
-        Ok(CompileError::admit("the bytes of a stack frame", frame.unwrap_or(0) as usize, FRAME_ALLOWANCE / 4)?)
+        let frame = frame.ok_or_else(|| Error::cranelift("the size of a frame is not known"))?;
+        Ok(CompileError::admit("the bytes of a stack frame", frame as usize, FRAME_ALLOWANCE / 4)?)
     }
 
     fn compile_unoptimised(&mut self, id: FuncId) -> Result<(), Error> {

@@ -1,7 +1,7 @@
 //! What every part of the generator writes with.
 
 use cranelift::codegen::ir::{BlockArg, FuncRef};
-use cranelift::prelude::{Block, FunctionBuilder, InstBuilder, MemFlagsData, Value};
+use cranelift::prelude::{Block, FunctionBuilder, InstBuilder, MemFlagsData, TrapCode, Value};
 use cranelift_module::FuncId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use strc_optimiser::Module;
@@ -9,6 +9,7 @@ use strc_optimiser::low::Operand;
 use strc_runtime::register;
 
 use super::{Names, WORD};
+use crate::target::results_in_registers;
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
 
@@ -21,6 +22,8 @@ pub struct Writer<'a> {
     pub(super) values: Vec<Option<Value>>,
     /// The values that have been unboxed. They are seldom cells.
     pub(super) integers: FxHashSet<Value>,
+    /// By request, the block that ends the run with it.
+    stops: Vec<(u64, Block)>,
     /// Whether the present block is seldom reached.
     is_cold: bool,
     /// Whether the runtime does all the work on cells, which takes less code and less time to compile.
@@ -42,12 +45,19 @@ impl<'a> Writer<'a> {
             references: FxHashMap::default(),
             values: Vec::new(),
             integers: FxHashSet::default(),
+            stops: Vec::new(),
             is_cold: false,
             is_compact: false,
         }
     }
 
     pub(super) fn finish(mut self) {
+        for (request, block) in std::mem::take(&mut self.stops) {
+            self.enter(block, true);
+            let nothing = self.constant(0);
+            self.request(request, nothing, nothing);
+            self.builder.ins().trap(TrapCode::unwrap_user(1));
+        }
         self.builder.seal_all_blocks();
         self.builder.finalize(self.output.target_config());
     }
@@ -113,6 +123,20 @@ impl<'a> Writer<'a> {
     pub(super) fn answer(&mut self, request: u64, first: Value, second: Value) -> Value {
         self.request(request, first, second);
         self.register(register::ANSWER)
+    }
+
+    /// Ends the run with a request that never returns, if the condition is not zero.
+    pub(super) fn stop_if(&mut self, condition: Value, request: u64) {
+        let known = self.stops.iter().find(|(known, _)| *known == request).map(|(_, block)| *block);
+        let (stop, rest) = (known.unwrap_or_else(|| self.builder.create_block()), self.block(false));
+        self.stops.extend(known.is_none().then_some((request, stop)));
+        self.builder.ins().brif(condition, stop, &[], rest, &[]);
+        self.builder.switch_to_block(rest);
+    }
+
+    /// How many results of a function, besides the fuel, are returned in the processor's registers.
+    pub(super) fn results_in_registers(&self) -> usize {
+        results_in_registers(self.output.isa())
     }
 
     pub(super) fn jump(&mut self, block: Block, arguments: &[Value]) {

@@ -254,13 +254,13 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                         fields(false).for_each(|field| machine.release(field));
                         machine.free(cell, remains.size);
                     } else {
-                        fields(true).for_each(|field| duplicate(field));
-                        cell.count(-1);
+                        fields(true).try_for_each(|field| duplicate(field))?;
+                        cell.remove_reference();
                     }
                 }
                 Free { cell, size } => machine.free(Cell(frame.get(cell)), size),
                 Share { to, from } => {
-                    duplicate(frame.get(from));
+                    duplicate(frame.get(from))?;
                     frame.set(to, frame.get(from));
                 }
                 Drop(value) => machine.release(frame.get(value)),
@@ -282,7 +282,7 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 IfCell { value, is, target } => jump_if!(Cell::of(frame.get(value)).is_some() == is, target),
                 IfThunk { value, is, target } => jump_if!(is_thunk(frame.get(value)) == is, target),
                 Switch { key, ref targets } => next = at(targets[(frame.get(key) as usize).min(targets.len() - 1)]),
-                Call(_) | TailCall(_) if fuel < 0 => return Err(Stop::Steps),
+                Call(_) | TailCall(_) | Return(_) if fuel < 0 => return Err(Stop::Steps),
                 Call(ref call) => {
                     let callee = Cell(frame.0 + 8 * u64::from(call.frame));
                     callee.set(ZERO, 0);

@@ -74,7 +74,7 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
     let inputs = Inputs::new(program.signature()?, &options.fix, &options.input, options.seed)?;
     let schedule =
         if options.sizes.is_empty() { Schedule::Timed(options.seconds) } else { Schedule::Sizes(options.sizes) };
-    let growth = measure::measure(&program.prepare(options.engine)?, &inputs, schedule)?;
+    let growth = measure::measure(&program.prepare(options.engine)?.announced(), &inputs, schedule)?;
 
     if let Some(plot) = plot {
         let file = options.origin.file.file_name().unwrap_or_default();

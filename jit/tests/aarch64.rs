@@ -1,0 +1,42 @@
+//! Cranelift accepts our code for AArch64, which returns fewer values in registers than x86-64 does.
+
+use std::fs;
+use std::path::Path;
+
+use strc_frontend::Source;
+
+const TEN_RESULTS: &str = r"def main (n : Nat) : Int =
+  let (a, b, c, d, e, f, g, h, i, j) = n (\(a, b, c, d, e, f, g, h, i, j). (b, c, d, e, f, g, h, i, j, a)) (0, 1, 2, 3, 4, 5, 6, 7, 8, 9) in
+  a + b + c + d + e + f + g + h + i + j";
+
+/// The number of AArch64 in the header of an ELF file.
+const MACHINE: [u8; 2] = [183, 0];
+
+/// Returns whether it is a program that can run.
+fn compiles(name: &str, text: String) -> bool {
+    let Ok(compiled) = strc_frontend::compile(Source { name: name.into(), text }, "main", &|_| Err(String::new()))
+    else {
+        return false;
+    };
+    let Some(program) = compiled.verified.program() else { return false };
+    let module = strc_optimiser::compile(program, &Default::default()).unwrap();
+    let object = strc_jit::foreign_object("aarch64-unknown-linux-gnu", &module, &strc_host::signature(program));
+    assert_eq!(object.unwrap_or_else(|error| panic!("{name}: {error}"))[18..20], MACHINE);
+    true
+}
+
+fn examples_in(folder: &Path) -> usize {
+    let paths = fs::read_dir(folder).unwrap().map(|entry| entry.unwrap().path());
+    let count = |path: &Path| match path.extension() {
+        Some(it) if it == "str" => compiles(&path.to_string_lossy(), fs::read_to_string(path).unwrap()).into(),
+        _ if path.is_dir() => examples_in(path),
+        _ => 0,
+    };
+    paths.map(|path| count(&path)).sum()
+}
+
+#[test]
+fn every_example_compiles() {
+    assert!(compiles("ten results", TEN_RESULTS.into()));
+    assert!(examples_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples")) >= 15);
+}
