@@ -1,19 +1,30 @@
 //! Evaluates early what is sure to be needed, and the state that a loop hands to its next turn.
 //!
-//! Going backward, the *demand* at a point is the set of lazy variables that every path from there forces. A thunk
-//! in demand runs where it is bound, and a parameter in demand is forced by the callers. Every loop ends, so a call
-//! of its next turn demands whatever its last turn does, and no fixed point has to be sought.
+//! There are two reasons to run a thunk where it is bound, and one backward walk finds both.
+//!
+//! **Demand.** The demand at a point is the set of lazy variables that every path from there forces: a `Force` adds
+//! its operand, a match keeps what all its arms demand, and a binding removes its variable. A thunk in demand runs at
+//! once, and so adds its own demand. A parameter in demand is forced by the callers.
+//!
+//! **State.** What a loop hands to its next turn is evaluated, needed or not, so that thunks do not pile up. See
+//! [`state`].
+//!
+//! A loop is a function whose body matches on a *clock*: one arm is its last turn, and the other goes on. Every loop
+//! ends, so a call of its next turn demands whatever its last turn does, and no fixed point has to be sought.
+
+mod state;
 
 use std::mem::{replace, swap, take};
 
 use rustc_hash::{FxHashMap, FxHashSet};
 use smallvec::smallvec;
 
-use super::inline::{GIVEN_FUNCTION, SMALL_THUNK};
+use super::inline::SMALL_THUNK;
 use super::occurrences::Occurrences;
 use super::{prune, separate_direct_functions};
 use crate::Few;
 use crate::tree::{Atom, Block, Function, Match, Operation, Program, Statement, Table, Variable, Variables, deep};
+use state::State;
 
 /// It also holds each enclosing loop whose next turn is sure to be called.
 type Demand = FxHashSet<Variable>;
@@ -30,8 +41,7 @@ pub fn evaluate_early(program: &mut Program, total_folds: &mut FxHashSet<Variabl
         direct,
         occurrences,
         summaries: FxHashMap::default(),
-        owner: None,
-        state: FxHashSet::default(),
+        state: State::default(),
         total_folds,
         changed: false,
     };
@@ -39,10 +49,12 @@ pub fn evaluate_early(program: &mut Program, total_folds: &mut FxHashSet<Variabl
     analysis.changed
 }
 
+/// What a call of a known function demands.
 struct Summary {
     parameters: Few<Variable>,
     /// While the body of a loop is being analysed, this is the demand of its last turn.
     demand: Demand,
+    /// Whether the walk is inside its body, so that a call of it is the next turn of a loop.
     is_open: bool,
 }
 
@@ -51,10 +63,7 @@ struct Analysis<'a> {
     direct: Table<bool>,
     occurrences: Occurrences,
     summaries: FxHashMap<Variable, Summary>,
-    /// The innermost function.
-    owner: Option<Variable>,
-    /// What is handed to a loop's next turn or is a part of that, with the function that hands it on.
-    state: FxHashSet<(Atom, Option<Variable>)>,
+    state: State,
     total_folds: &'a mut FxHashSet<Variable>,
     changed: bool,
 }
@@ -65,10 +74,11 @@ impl Analysis<'_> {
             let summary = Summary { parameters: function.parameters.clone(), demand: Demand::default(), is_open: true };
             self.summaries.insert(name, summary);
         }
-        let outer = self.owner.replace(name);
+        let outer = self.state.owner.replace(name);
         let mut demand = self.block(&mut function.body, &[]);
-        self.owner = outer;
+        self.state.owner = outer;
         let Some(summary) = self.summaries.get_mut(&name) else {
+            // Its callers are not known, so it forces its parameters itself.
             function.body.statements.splice(..0, self.forces(&mut function.parameters, &demand));
             return;
         };
@@ -81,6 +91,7 @@ impl Analysis<'_> {
 
     /// `wanted` says which of the block's results its context is sure to force.
     fn block(&mut self, block: &mut Block, wanted: &[bool]) -> Demand {
+        // Functions go first, since the backward walk meets their calls before their definitions.
         for statement in &mut block.statements {
             if let Operation::Lambda(function) = &mut statement.operation {
                 deep(|| self.function(statement.targets[0], function));
@@ -91,6 +102,7 @@ impl Analysis<'_> {
         }
         let (mut demand, mut reversed) = (Demand::default(), Vec::with_capacity(block.statements.len()));
         while let Some(mut statement) = block.statements.pop() {
+            // What this adds to the end of `block` comes before the statement, and is walked next.
             let added = deep(|| self.statement(&mut statement, &demand, block));
             let outlined = self.outline(&mut statement);
             let targets = statement.targets.clone();
@@ -141,45 +153,53 @@ impl Analysis<'_> {
         match operation {
             Operation::Force => operands[0].variable().into_iter().collect(),
             Operation::Apply => self.call(operands, before),
-            Operation::Delay(block) => {
-                let own = self.block(block, &[]);
-                if !demand.contains(&targets[0]) && !self.is_state(targets[0]) {
-                    return Demand::default();
+            Operation::Delay(block) => self.thunk(targets[0], block, demand),
+            Operation::Match(choice) => self.case_analysis(targets, choice, demand),
+            Operation::Construct(_) if self.state.holds(targets[0]) => {
+                for field in operands {
+                    self.evaluate(field, before);
+                    self.state.add(*field);
                 }
-                self.changed |= self.variables.mark_evaluated(targets[0]);
-                own
-            }
-            // Thunks in the state would pile up as the state itself would.
-            Operation::Construct(_) if self.is_state(targets[0]) => {
-                operands.iter_mut().for_each(|field| self.evaluate(field, true, before));
                 Demand::default()
             }
-            Operation::Lambda(function) if self.is_state(targets[0]) => {
-                self.hand_on_captures(&function.body);
+            Operation::Lambda(function) if self.state.holds(targets[0]) => {
+                self.state.add_captures(&function.body);
                 Demand::default()
-            }
-            Operation::Match(choice) => {
-                for (position, target) in targets.iter().enumerate() {
-                    if self.is_state(*target) {
-                        choice.arms.iter().for_each(|(_, arm)| self.hand_on(arm.results[position]));
-                    }
-                }
-                let wanted: Vec<_> = targets.iter().map(|target| demand.contains(target)).collect();
-                for target in targets.iter().filter(|target| demand.contains(target)) {
-                    self.changed |= self.variables.mark_evaluated(*target);
-                }
-                if choice.is_clock {
-                    return self.clock(choice, &wanted);
-                }
-                let arms = choice.arms.iter_mut().map(|(_, arm)| self.block(arm, &wanted));
-                arms.reduce(|a, b| a.intersection(&b).copied().collect()).unwrap_or_default()
             }
             _ => Demand::default(),
         }
     }
 
+    fn thunk(&mut self, name: Variable, block: &mut Block, demand: &Demand) -> Demand {
+        let own = self.block(block, &[]);
+        if !demand.contains(&name) && !self.state.holds(name) {
+            return Demand::default();
+        }
+        self.changed |= self.variables.mark_evaluated(name);
+        own
+    }
+
+    /// Each arm forces the results that are in demand after the match.
+    fn case_analysis(&mut self, results: &[Variable], choice: &mut Match, demand: &Demand) -> Demand {
+        let wanted: Vec<_> = results.iter().map(|result| demand.contains(result)).collect();
+        for (position, result) in results.iter().enumerate() {
+            if self.state.holds(*result) {
+                choice.arms.iter().for_each(|(_, arm)| self.state.add(arm.results[position]));
+            }
+            if wanted[position] {
+                self.changed |= self.variables.mark_evaluated(*result);
+            }
+        }
+        if choice.is_clock {
+            return self.clock(choice, &wanted);
+        }
+        let arms = choice.arms.iter_mut().map(|(_, arm)| self.block(arm, &wanted));
+        arms.reduce(|a, b| a.intersection(&b).copied().collect()).unwrap_or_default()
+    }
+
+    /// The last turn comes first, so that the call of the next turn can take its demand.
     fn clock(&mut self, choice: &mut Match, wanted: &[bool]) -> Demand {
-        let name = self.owner.expect("a clock opens a loop");
+        let name = self.state.owner.expect("a clock opens a loop");
         let last = self.block(&mut choice.arms[0].1, wanted);
         self.summaries.entry(name).and_modify(|summary| summary.demand = last.clone());
         let mut turn = self.block(&mut choice.arms[1].1, wanted);
@@ -192,48 +212,38 @@ impl Analysis<'_> {
         turn
     }
 
+    /// A known callee adds its demand on its free variables, and has its demanded arguments evaluated `before`.
     fn call(&mut self, operands: &mut [Atom], before: &mut Block) -> Demand {
         let callee = operands[0].variable();
         let Some(summary) = callee.and_then(|callee| self.summaries.get(&callee)) else { return Demand::default() };
-        let (mut demand, mut needed) = (summary.demand.clone(), Vec::new());
+        let (mut demand, mut needed, is_next_turn) = (summary.demand.clone(), Vec::new(), summary.is_open);
         for (argument, parameter) in operands[1..].iter_mut().zip(&summary.parameters) {
-            if summary.is_open && *argument == Atom::from(*parameter) {
+            // A parameter that is passed on as it came builds nothing, and is demanded only if the last turn needs it.
+            if is_next_turn && *argument == Atom::from(*parameter) {
                 continue;
             }
             demand.remove(parameter);
-            if summary.is_open || self.variables.is_evaluated(*parameter) {
+            if is_next_turn || self.variables.is_evaluated(*parameter) {
                 needed.push(argument);
             }
         }
-        let is_turn = summary.is_open;
-        needed.into_iter().for_each(|argument| self.evaluate(argument, is_turn, before));
-        demand.extend(callee.filter(|_| is_turn));
+        for argument in needed {
+            self.evaluate(argument, before);
+            if is_next_turn {
+                self.state.add(*argument);
+            }
+        }
+        demand.extend(callee.filter(|_| is_next_turn));
         demand
     }
 
-    fn evaluate(&mut self, atom: &mut Atom, is_state: bool, before: &mut Block) {
+    fn evaluate(&mut self, atom: &mut Atom, before: &mut Block) {
         self.changed |= !self.variables.is_evaluated(*atom);
         *atom = before.force(self.variables, *atom);
-        if is_state {
-            self.hand_on(*atom);
-        }
-    }
-
-    fn is_state(&self, variable: Variable) -> bool {
-        self.state.contains(&(variable.into(), self.owner))
-    }
-
-    fn hand_on(&mut self, atom: Atom) {
-        self.state.insert((atom, self.owner));
-    }
-
-    fn hand_on_captures(&mut self, body: &Block) {
-        if body.size_within(GIVEN_FUNCTION).is_some() {
-            body.walk(&mut |statement| statement.operands.iter().for_each(|operand| self.hand_on(*operand)));
-        }
     }
 }
 
+/// It moves the smaller set.
 fn unite(demand: &mut Demand, mut added: Demand) {
     if added.len() > demand.len() {
         swap(demand, &mut added);
