@@ -8,6 +8,8 @@ use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
 
+const SHIM: &str = "#[global_allocator]\nstatic ALLOCATOR: strc_host::ExitWhenRefused = strc_host::ExitWhenRefused;\n";
+
 fn main() -> Result<(), Box<dyn Error>> {
     let host = PathBuf::from(env::var("DEP_STRC_HOST_FOLDER")?);
     for folder in [&host, &PathBuf::from(env::var("DEP_STRC_RUNTIME_FOLDER")?)] {
@@ -17,8 +19,8 @@ fn main() -> Result<(), Box<dyn Error>> {
 
     let shim = PathBuf::from(env::var("OUT_DIR")?).join("archive");
     fs::create_dir_all(&shim)?;
-    fs::write(shim.join("lib.rs"), "extern crate strc_host;\n")?;
     fs::write(shim.join("Cargo.toml"), manifest(&host)?)?;
+    fs::write(shim.join("lib.rs"), SHIM)?;
 
     let target = env::var("TARGET")?;
     // The versions that we tested come first. An install that ignored the lock file may have fetched others.

@@ -48,6 +48,11 @@ impl Error {
         self.kind
     }
 
+    pub(crate) fn too_deep() -> Self {
+        let depth = strc_host::NESTING;
+        Self::new(ErrorKind::Limit, format!("the result nests over {depth} deep, so it can only be written as text"))
+    }
+
     /// The kernel's refusal of the certificate or the program called `name`.
     pub(crate) fn refused(name: &str, error: &strc_kernel::Error) -> Self {
         let kind = if matches!(error.fault, Fault::Limit(_)) { ErrorKind::Limit } else { ErrorKind::Rejected };
@@ -109,6 +114,7 @@ impl From<Failure> for Error {
             Failure::Budget { .. } => ErrorKind::OverBudget,
             Failure::Steps { .. } | Failure::Nodes { .. } => ErrorKind::OutOfSteps,
             Failure::Memory { .. } | Failure::Refused | Failure::References => ErrorKind::OutOfMemory,
+            Failure::Limit(_) => ErrorKind::Limit,
             Failure::BoundPassed { .. } => ErrorKind::Internal,
         };
         Self { kind, detail: Detail::Run(failure) }

@@ -23,6 +23,7 @@
 #[doc(hidden)]
 pub mod commands;
 mod compiler;
+mod convert;
 mod error;
 mod files;
 mod program;
@@ -30,6 +31,7 @@ mod runner;
 mod value;
 
 pub use compiler::Compiler;
+pub use convert::Arguments;
 pub use error::{Error, ErrorKind};
 pub use num_bigint::BigUint;
 pub use program::{Bound, Program};

@@ -141,7 +141,7 @@ pub struct Bound<'a>(&'a Signature);
 
 impl Bound<'_> {
     pub fn degree(&self) -> u32 {
-        self.0.bound_degree()
+        self.0.bound_order().0
     }
 
     /// Its value, given one size for each argument: the bits of a `Word`, the value of a `Nat`, the length of a

@@ -5,12 +5,13 @@ use std::sync::Arc;
 use std::{fmt, io};
 
 use num_bigint::BigUint;
+use serde::de::{Deserialize, DeserializeOwned};
 use strc_host::{self as host, Allowance, Report, Signature};
 use strc_optimiser::Module;
 use strc_runtime::{Outcome, Packed, Stop};
 use strc_vm::Bytecode;
 
-use crate::{Error, Value, value};
+use crate::{Arguments, Error, Value, convert, value};
 
 /// What runs a program. All engines give the same result in the same number of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -111,6 +112,18 @@ impl Runner {
         Ok(Run { report: self.run_packed(&packed, &limits.0)?, signature: self.signature.clone() })
     }
 
+    /// Runs the program on Rust values, given as a tuple with one for each argument.
+    pub fn run_on(&self, arguments: impl Arguments, limits: &Limits) -> Result<Run, Error> {
+        let report = self.run_packed(&arguments.pack(&self.signature)?, &limits.0)?;
+        Ok(Run { report, signature: self.signature.clone() })
+    }
+
+    /// [`Self::run_on`] and then [`Run::deserialize`].
+    pub fn call<T: DeserializeOwned>(&self, arguments: impl Arguments, limits: &Limits) -> Result<T, Error> {
+        let report = self.run_packed(&arguments.pack(&self.signature)?, &limits.0)?;
+        convert::deserialize(&self.signature, &report.result)
+    }
+
     pub(crate) fn run_packed(&self, arguments: &[Packed], allowance: &Allowance) -> Result<Report, Error> {
         Ok(host::run(&self.signature, arguments, allowance, |arguments, limits| self.execute(arguments, limits))?)
     }
@@ -138,14 +151,25 @@ pub struct Run {
 }
 
 impl Run {
-    /// The result. Fails if it nests deeper than [`Value::MAX_DEPTH`]; the length of a list does not count.
+    /// The result. Fails if it nests deeper than [`Value::MAX_DEPTH`], where the length of a list does not count, or if
+    /// it would take more memory than the run was allowed.
     pub fn value(&self) -> Result<Value, Error> {
-        value::unpack(&self.signature, &self.report.result)
+        value::unpack(&self.signature, &self.report.result, self.report.memory)
+    }
+
+    /// The result as a Rust value, which may borrow its texts from the run.
+    pub fn deserialize<'a, T: Deserialize<'a>>(&'a self) -> Result<T, Error> {
+        convert::deserialize(&self.signature, &self.report.result)
     }
 
     /// Writes the result, of any depth, as `strc run` does but with no newline after it.
     pub fn write_to(&self, mut out: impl io::Write) -> io::Result<()> {
         host::print_result(&self.signature, &self.report.result, false, &mut out)
+    }
+
+    /// Writes the result, of any depth, as JSON.
+    pub fn write_json(&self, mut out: impl io::Write) -> io::Result<()> {
+        host::print_json(&self.signature, &self.report.result, false, &mut out)
     }
 
     pub fn steps(&self) -> u64 {

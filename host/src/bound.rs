@@ -1,25 +1,83 @@
 //! The certified bound: its value at the sizes of an input, and its text.
 
+use nanoserde::{DeBin, SerBin};
 use num_bigint::BigUint;
 
+use crate::Signature;
 use crate::text::superscript;
-use crate::{Monomial, Signature};
+
+/// A variable of the bound.
+#[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
+pub struct Size {
+    /// Such as `xs` or `rows[]`.
+    pub name: String,
+    /// The argument that it measures.
+    pub parameter: usize,
+}
+
+impl Size {
+    pub fn of_argument(name: &str, parameter: usize) -> Self {
+        Self { name: name.into(), parameter }
+    }
+}
+
+/// One term of the bound: the coefficient, times a power of each size and a power of its number of bits.
+#[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
+pub struct Monomial {
+    #[nserde(proxy = "Digits")]
+    pub coefficient: BigUint,
+    /// Both are by size, and may stop short.
+    pub exponents: Vec<u32>,
+    pub logarithms: Vec<u32>,
+}
+
+impl Monomial {
+    pub fn new(coefficient: BigUint, exponents: &[u32]) -> Self {
+        Self { coefficient, exponents: exponents.into(), logarithms: Vec::new() }
+    }
+
+    /// Its degree and its logarithms, in the sizes that `counts`.
+    pub fn order(&self, counts: impl Fn(usize) -> bool) -> (u32, u32) {
+        let total = |powers: &[u32]| (0..).zip(powers).filter(|(size, _)| counts(*size)).map(|(_, power)| power).sum();
+        (total(&self.exponents), total(&self.logarithms))
+    }
+
+    pub fn at(&self, sizes: &[u64]) -> BigUint {
+        self.factors(sizes).map(|(base, power)| BigUint::from(base).pow(power)).product::<BigUint>() * &self.coefficient
+    }
+
+    fn small_at(&self, sizes: &[u64]) -> Option<u64> {
+        let coefficient = u64::try_from(&self.coefficient).ok()?;
+        self.factors(sizes)
+            .try_fold(coefficient, |product, (base, power)| product.checked_mul(base.checked_pow(power)?))
+    }
+
+    fn factors(&self, sizes: &[u64]) -> impl Iterator<Item = (u64, u32)> {
+        let sizes = sizes.iter().copied().chain(std::iter::repeat(0));
+        let bits = sizes.clone().map(|size| u64::from(u64::BITS - size.leading_zeros()));
+        sizes.zip(self.exponents.iter().copied()).chain(bits.zip(self.logarithms.iter().copied()))
+    }
+}
 
 impl Signature {
-    /// The most steps that a run can take on arguments of these sizes. A size that is not given counts as 0.
+    /// The most steps that a run can take at these values of [`Self::sizes`]. One that is not given counts as 0.
     pub fn bound_at(&self, sizes: &[u64]) -> BigUint {
-        let power = |(input, exponent)| BigUint::from(sizes.get(input).copied().unwrap_or(0u64)).pow(exponent);
-        let term = |term: &Monomial| {
-            term.exponents.iter().copied().enumerate().map(power).product::<BigUint>() * &term.coefficient
-        };
-        self.bound.iter().map(term).sum()
+        // Big numbers would be much of the time of a short run.
+        let small = self.bound.iter().try_fold(0u64, |sum, term| sum.checked_add(term.small_at(sizes)?));
+        small.map_or_else(|| self.bound.iter().map(|term| term.at(sizes)).sum(), BigUint::from)
     }
 
-    pub fn bound_degree(&self) -> u32 {
-        self.bound.iter().map(|term| term.exponents.iter().sum()).max().unwrap_or(0)
+    /// The degree, and the most logarithms in a term of that degree.
+    pub fn bound_order(&self) -> (u32, u32) {
+        self.bound.iter().map(|term| term.order(|_| true)).max().unwrap_or_default()
     }
 
-    /// Such as `20·|a|·|b|² + 36·|a| + 64`, where `|a|` is the size of the argument `a`.
+    /// Whether the bound mentions this size.
+    pub fn depends_on(&self, size: usize) -> bool {
+        self.bound.iter().any(|term| term.order(|own| own == size) != (0, 0))
+    }
+
+    /// Such as `20·|a|·|b|² + 36·|a|·log|a| + 64`, where `|a|` is the size called `a`.
     pub fn bound_text(&self) -> String {
         let terms: Vec<_> = self.bound.iter().map(|term| self.term_text(term)).collect();
         if terms.is_empty() { "0".into() } else { terms.join(" + ") }
@@ -27,8 +85,14 @@ impl Signature {
 
     /// One term of [`Self::bound_text`].
     pub fn term_text(&self, term: &Monomial) -> String {
-        let powers = self.parameters.iter().zip(&term.exponents).filter(|(_, exponent)| **exponent > 0);
-        let mut factors: Vec<_> = powers.map(|(parameter, exponent)| power(&parameter.name, *exponent)).collect();
+        let present = |powers: &[u32]| {
+            let raised = |power: u32| if power == 1 { String::new() } else { superscript(power) };
+            let powers = self.sizes.iter().zip(powers).filter(|(_, power)| **power > 0);
+            powers.map(|(size, power)| (&size.name, raised(*power))).collect::<Vec<_>>()
+        };
+        let powers = present(&term.exponents).into_iter().map(|(name, power)| format!("|{name}|{power}"));
+        let logarithms = present(&term.logarithms).into_iter().map(|(name, power)| format!("log{power}|{name}|"));
+        let mut factors: Vec<_> = powers.chain(logarithms).collect();
         if factors.is_empty() || term.coefficient != 1u8.into() {
             factors.insert(0, term.coefficient.to_string());
         }
@@ -36,6 +100,17 @@ impl Signature {
     }
 }
 
-fn power(name: &str, exponent: u32) -> String {
-    if exponent == 1 { format!("|{name}|") } else { format!("|{name}|{}", superscript(exponent)) }
+#[derive(SerBin, DeBin)]
+struct Digits(Vec<u32>);
+
+impl From<&BigUint> for Digits {
+    fn from(number: &BigUint) -> Self {
+        Self(number.to_u32_digits())
+    }
+}
+
+impl From<&Digits> for BigUint {
+    fn from(digits: &Digits) -> Self {
+        Self::from_slice(&digits.0)
+    }
 }

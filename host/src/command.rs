@@ -41,6 +41,9 @@ pub fn perform(
     let arguments = read_arguments(signature, operands, &settings.allowance)?;
     let report = run(signature, &arguments, &settings.allowance, execute)?;
     drop(arguments);
+    if !settings.bits {
+        crate::write::admit_decimal(&report.result, settings.allowance.steps)?;
+    }
     Ok(print(signature, &report, settings, engine)?)
 }
 
@@ -103,7 +106,7 @@ fn help(name: &str, signature: &Signature) -> String {
     text += &format!("\n\nCertified: steps ≤ {}\n\n", signature.bound_text());
     if !signature.parameters.is_empty() {
         text += "Arguments (@PATH reads a file, @- reads stdin, and @@ is a literal @):\n";
-        text.extend(signature.parameters.iter().map(|it| row(&signature.declare(it), it.form.how_to_write())));
+        text.extend(signature.parameters.iter().map(|it| row(&signature.declare(it), signature.how_to_write(it.form))));
         text += "\n";
     }
     text += "Options:\n";

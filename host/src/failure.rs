@@ -29,6 +29,8 @@ pub enum Failure {
     /// The system gave no more memory.
     Refused,
     References,
+    /// A limit that has no flag of its own.
+    Limit(String),
     /// The run took more steps than were certified, which is a bug in the compiler.
     BoundPassed {
         bound: BigUint,
@@ -46,7 +48,7 @@ impl Failure {
             _ if self.is_closed_pipe() => 0,
             Self::Input(_) | Self::Output(_) => 2,
             Self::Budget { .. } | Self::Steps { .. } | Self::Nodes { .. } | Self::Memory { .. } => 3,
-            Self::Refused | Self::References => 3,
+            Self::Refused | Self::References | Self::Limit(_) => 3,
             Self::BoundPassed { .. } => 4,
         }
     }
@@ -55,7 +57,7 @@ impl Failure {
 impl fmt::Display for Failure {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         match self {
-            Self::Input(message) => out.write_str(message),
+            Self::Input(message) | Self::Limit(message) => out.write_str(message),
             Self::Output(error) => write!(out, "cannot write the output: {error}"),
             Self::Budget { bound, budget } => write!(
                 out,

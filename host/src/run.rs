@@ -26,6 +26,8 @@ pub struct Report {
     pub bound: BigUint,
     pub sizes: Vec<u64>,
     pub elapsed: Duration,
+    /// The bytes that it was allowed.
+    pub memory: usize,
 }
 
 /// What an argument counts for in the bound.
@@ -60,7 +62,7 @@ pub fn run(
     let start = Instant::now();
     match execute(arguments, limits) {
         Ok(Outcome { result, steps }) if steps <= limits.steps => {
-            Ok(Report { result, steps, bound, sizes, elapsed: start.elapsed() })
+            Ok(Report { result, steps, bound, sizes, elapsed: start.elapsed(), memory })
         }
         Ok(_) | Err(Stop::Steps) if certified <= allowed => Err(Failure::BoundPassed { bound }),
         Ok(_) | Err(Stop::Steps) => Err(Failure::Steps { bound, limit: allowed }),

@@ -9,11 +9,25 @@ const WINDOWS_1252: [char; 32] = [
     '—', '˜', '™', 'š', '›', 'œ', '�', 'ž', 'Ÿ',
 ];
 
+/// How sure [`decode_noting`] is of its text.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Reading {
+    Exact,
+    /// The character at this byte of the text is the first that was taken for Windows-1252.
+    Legacy(usize),
+    /// It is UTF-16 or UTF-32, and has U+FFFD for a unit that is no character.
+    Broken,
+}
+
 /// The text of a file, with no byte-order mark and with `\n` at the end of each line.
 ///
 /// It knows UTF-8, UTF-16 and UTF-32, and takes a byte that is not UTF-8 for Windows-1252. Clean text is not copied.
 pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
-    let text = match bytes {
+    decode_noting(bytes).0
+}
+
+pub(crate) fn decode_noting(bytes: &[u8]) -> Decoded<'_> {
+    let (text, reading) = match bytes {
         [0xFF, 0xFE, 0, 0, rest @ ..] => utf32(rest, u32::from_le_bytes),
         [0, 0, 0xFE, 0xFF, rest @ ..] => utf32(rest, u32::from_be_bytes),
         [0xFF, 0xFE, rest @ ..] => utf16(rest, u16::from_le_bytes),
@@ -24,37 +38,68 @@ pub fn decode(bytes: &[u8]) -> Cow<'_, str> {
         [0, 1..0x80, ..] if bytes.len().is_multiple_of(2) => utf16(bytes, u16::from_be_bytes),
         _ => utf8(bytes),
     };
-    if text.as_bytes().contains(&b'\r') { text.replace("\r\n", "\n").replace('\r', "\n").into() } else { text }
-}
-
-fn utf8(bytes: &[u8]) -> Cow<'_, str> {
-    if let Ok(text) = str::from_utf8(bytes) {
-        return text.into();
+    if memchr::memchr(b'\r', text.as_bytes()).is_none() {
+        return (text, reading);
     }
-    let legacy = |&byte: &u8| WINDOWS_1252.get(usize::from(byte & 0x7F)).copied().unwrap_or(byte.into());
-    bytes.utf8_chunks().flat_map(|chunk| chunk.valid().chars().chain(chunk.invalid().iter().map(legacy))).collect()
+    let reading = match reading {
+        Reading::Legacy(at) => Reading::Legacy(at - text[..at].matches("\r\n").count()),
+        other => other,
+    };
+    let (mut lines, mut start) = (String::with_capacity(text.len()), 0);
+    for end in memchr::memchr_iter(b'\r', text.as_bytes()) {
+        lines += &text[start..end];
+        start = end + 1;
+        lines += if text[start..].starts_with('\n') { "" } else { "\n" };
+    }
+    ((lines + &text[start..]).into(), reading)
 }
 
-fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Cow<'static, str> {
+type Decoded<'a> = (Cow<'a, str>, Reading);
+
+fn utf8(bytes: &[u8]) -> Decoded<'_> {
+    let first = match str::from_utf8(bytes) {
+        Ok(text) => return (text.into(), Reading::Exact),
+        Err(error) => error.valid_up_to(),
+    };
+    let legacy = |&byte: &u8| WINDOWS_1252.get(usize::from(byte & 0x7F)).copied().unwrap_or(byte.into());
+    let mut text = String::with_capacity(bytes.len());
+    for chunk in bytes.utf8_chunks() {
+        text += chunk.valid();
+        text.extend(chunk.invalid().iter().map(legacy));
+    }
+    (text.into(), Reading::Legacy(first))
+}
+
+fn utf16(bytes: &[u8], unit: fn([u8; 2]) -> u16) -> Decoded<'static> {
     let (units, cut) = bytes.as_chunks();
     repaired(char::decode_utf16(units.iter().copied().map(unit)).map(Result::ok), cut)
 }
 
-fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Cow<'static, str> {
+fn utf32(bytes: &[u8], unit: fn([u8; 4]) -> u32) -> Decoded<'static> {
     let (units, cut) = bytes.as_chunks();
     repaired(units.iter().copied().map(unit).map(char::from_u32), cut)
 }
 
 /// A broken character stays in sight as U+FFFD, so that a parser can point at it.
-fn repaired(characters: impl Iterator<Item = Option<char>>, cut: &[u8]) -> Cow<'static, str> {
-    characters.chain(cut.first().map(|_| None)).map(|found| found.unwrap_or(char::REPLACEMENT_CHARACTER)).collect()
+fn repaired(characters: impl Iterator<Item = Option<char>>, cut: &[u8]) -> Decoded<'static> {
+    let mut reading = Reading::Exact;
+    let repair = |found: Option<char>| {
+        reading = if found.is_some() { reading } else { Reading::Broken };
+        found.unwrap_or(char::REPLACEMENT_CHARACTER)
+    };
+    (characters.chain(cut.first().map(|_| None)).map(repair).collect(), reading)
+}
+
+/// Whether a character could command a terminal or reorder a line.
+pub(crate) fn commands_terminal(character: char) -> bool {
+    character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}')
 }
 
 /// `text`, with each character that could command a terminal or reorder a line written as an escape.
 pub fn printable(text: &str) -> String {
     let mut shown = String::new();
     for character in text.chars() {
-        match character.is_control() || matches!(character, '\u{202A}'..='\u{202E}' | '\u{2066}'..='\u{2069}') {
+        match commands_terminal(character) {
             true => shown.extend(character.escape_default()),
             false => shown.push(character),
         }

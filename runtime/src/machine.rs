@@ -45,6 +45,8 @@ pub struct Machine<'a> {
     arena: Arena,
     locality: Locality,
     pub(crate) audit: Option<Audit>,
+    /// The cells of a result that have fields still to write, and the word of the first such field.
+    pub(crate) unwritten: Vec<(Cell, u32)>,
     /// The values that were built from the arguments.
     pub(crate) arguments: Vec<Vec<u64>>,
     pub(crate) bytes: Vec<u8>,
@@ -66,6 +68,7 @@ impl<'a> Machine<'a> {
             arena: Arena::default(),
             locality: Locality::default(),
             audit: tables.stress.then(Audit::default),
+            unwritten: Vec::new(),
             arguments: Vec::new(),
             bytes: Vec::new(),
             integers: Vec::new(),

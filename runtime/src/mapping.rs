@@ -23,12 +23,7 @@ impl Mapping {
 }
 
 extern "C" fn file_was_cut(_: libc::c_int) {
-    const MESSAGE: &str = "error: the file of an argument was cut short or became unreadable during the run\n";
-    // SAFETY: both calls are allowed in a signal handler.
-    unsafe {
-        libc::write(libc::STDERR_FILENO, MESSAGE.as_ptr().cast(), MESSAGE.len());
-        libc::_exit(2);
-    }
+    crate::system::exit_now("error: the file of an argument was cut short or became unreadable during the run\n", 2)
 }
 
 impl Deref for Mapping {

@@ -119,30 +119,33 @@ impl<'a> Machine<'a> {
     /// # Safety
     /// The value is live data with no function inside.
     pub(crate) unsafe fn flatten(&mut self, value: u64, mut nodes: u64) -> Result<(), Stop> {
-        // Each word still to write, and whether it is a value and not a raw integer.
-        let mut pending = Vec::new();
-        let mut next = Some((value, true));
-        while let Some((word, counted)) = next.take().or_else(|| pending.pop()) {
+        // A word, and whether it is a value and not a raw integer.
+        let mut next = (value, true);
+        loop {
             nodes = nodes.checked_sub(1).ok_or(Stop::Nodes)?;
-            // SAFETY: the value keeps all of its cells allocated, and their shapes give their sizes.
-            let node = unsafe {
+            let ((word, counted), tables) = (next, self.tables);
+            // SAFETY: the value keeps all of its cells allocated.
+            let (node, opened) = unsafe {
                 match Cell::of(word) {
-                    _ if !counted => word as i64,
+                    _ if !counted => (word as i64, None),
                     Some(cell) if cell.header() != Header::INTEGER => {
-                        let shape = &self.tables.shapes[cell.header().shape()];
-                        let fields = shape.counted.iter().enumerate().rev();
-                        for field in fields.map(|(field, counted)| (cell.get(field as u32 + 1), *counted)) {
-                            pending.extend(next.replace(field));
-                        }
-                        shape.constructor.into()
+                        let shape = &tables.shapes[cell.header().shape()];
+                        (shape.constructor.into(), (shape.words() > 1).then_some((cell, 1)))
                     }
-                    _ => integer(word),
+                    _ => (integer(word), None),
                 }
             };
             self.budget.grow(&mut self.integers, 1)?;
             self.integers.push(node);
+            let Some((cell, field)) = opened.or_else(|| self.unwritten.pop()) else { return Ok(()) };
+            // SAFETY: the cell is allocated, and the word is one of those that its shape gives it.
+            let (shape, word) = unsafe { (&tables.shapes[cell.header().shape()], cell.get(field)) };
+            next = (word, shape.counted[field as usize - 1]);
+            if field + 1 < shape.words() {
+                self.budget.grow(&mut self.unwritten, 1)?;
+                self.unwritten.push((cell, field + 1));
+            }
         }
-        Ok(())
     }
 
     /// # Safety

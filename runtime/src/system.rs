@@ -1,6 +1,7 @@
 //! What the host asks of the operating system.
 #![allow(unsafe_code)]
 
+use std::alloc::{GlobalAlloc, Layout, System};
 use std::fs;
 use std::path::{Path, PathBuf};
 use std::sync::LazyLock;
@@ -51,6 +52,58 @@ pub fn prefer_huge_pages<T>(buffer: &mut Vec<T>) {
     if length > 0 {
         // SAFETY: the range lies inside the buffer's allocation, and this advice changes none of its bytes.
         unsafe { libc::madvise(start.add(skipped).cast(), length, libc::MADV_HUGEPAGE) };
+    }
+}
+
+/// The system's allocator, but a refusal ends the process with exit code 3 where Rust would abort.
+///
+/// Only a command may install it. A library reserves its large buffers fallibly instead.
+pub struct ExitWhenRefused;
+
+impl ExitWhenRefused {
+    #[inline]
+    fn given(memory: *mut u8) -> *mut u8 {
+        if memory.is_null() {
+            exit_now("error: stopped: the system refused more memory\n", 3);
+        }
+        memory
+    }
+}
+
+// SAFETY: each method passes its caller's promises on to the system's allocator, and none unwinds.
+unsafe impl GlobalAlloc for ExitWhenRefused {
+    #[inline]
+    unsafe fn alloc(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        Self::given(unsafe { System.alloc(layout) })
+    }
+
+    #[inline]
+    unsafe fn alloc_zeroed(&self, layout: Layout) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        Self::given(unsafe { System.alloc_zeroed(layout) })
+    }
+
+    #[inline]
+    unsafe fn realloc(&self, memory: *mut u8, layout: Layout, size: usize) -> *mut u8 {
+        // SAFETY: the caller's promise.
+        Self::given(unsafe { System.realloc(memory, layout, size) })
+    }
+
+    #[inline]
+    unsafe fn dealloc(&self, memory: *mut u8, layout: Layout) {
+        // SAFETY: the caller's promise.
+        unsafe { System.dealloc(memory, layout) }
+    }
+}
+
+/// It allocates nothing and takes no lock, so an allocator or a signal handler may call it.
+#[cold]
+pub(crate) fn exit_now(message: &str, code: i32) -> ! {
+    // SAFETY: the message is valid for its length.
+    unsafe {
+        libc::write(libc::STDERR_FILENO, message.as_ptr().cast(), message.len());
+        libc::_exit(code)
     }
 }
 

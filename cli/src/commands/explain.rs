@@ -124,7 +124,7 @@ impl Report<'_> {
 
     fn text(&self, polynomial: &Polynomial) -> String {
         let term = |(coefficient, exponents): (&BigUint, &[u32])| {
-            self.signature.term_text(&Monomial { coefficient: coefficient.clone(), exponents: exponents.into() })
+            self.signature.term_text(&Monomial::new(coefficient.clone(), exponents))
         };
         polynomial.terms().into_iter().map(term).collect::<Vec<_>>().join(" + ")
     }

@@ -54,7 +54,9 @@ impl Origin {
     }
 
     fn is_certificate(&self, text: &str) -> bool {
-        self.file.extension().is_some_and(|extension| extension == "cert") || text.starts_with(r#"{"strc_certificate""#)
+        // No source begins as a JSON object does, with a brace and then a quote.
+        let is_object = text.trim_start().strip_prefix('{').is_some_and(|rest| rest.trim_start().starts_with('"'));
+        is_object || self.file.extension().is_some_and(|extension| extension == "cert")
     }
 
     /// An output that is neither the file nor one of its imports.

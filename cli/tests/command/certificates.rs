@@ -37,3 +37,12 @@ fn cyclic_cut_and_huge_ones_are_refused() {
     shell.run("strc verify cut.cert").fails(1, "not a certificate");
     shell.run("strc verify /dev/zero").fails(3, "128 MiB");
 }
+
+#[test]
+fn a_certificate_is_known_by_its_content_in_any_layout() {
+    let shell = Shell::new();
+    let indented = format!("\n {:#}", shell.run("strc certify examples/primes.str -o -").json());
+    let shell = shell.with("primes.json", indented);
+    shell.run("strc run primes.json 100").prints("25\n");
+    shell.run("strc run - 100 < primes.json").prints("25\n");
+}

@@ -80,3 +80,11 @@ fn files_are_imported_only_when_a_folder_is_given() {
     assert!(compiler.compile("main.str", source).unwrap_err().to_string().contains("turned off"));
     assert_eq!(compiler.imports_from(shell.path("")).compile("main.str", source).unwrap().type_text(), "Int");
 }
+
+#[test]
+fn a_value_is_held_to_the_memory_of_its_run() {
+    let hoard = runner("def main (n : Nat) : List Int = n (Cons 1) Nil");
+    let value = |bytes| hoard.run([Value::Nat(100_000)], &Limits::new().max_memory(bytes)).unwrap().value();
+    assert_eq!(value(4_700_000).unwrap_err().kind(), ErrorKind::OutOfMemory);
+    assert!(value(7_000_000).unwrap() == Value::from_iter(vec![1; 100_000]));
+}

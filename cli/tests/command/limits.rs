@@ -95,3 +95,60 @@ os.execvp('strc', sys.argv)";
         assert_eq!(ended.stderr, "warning: the system denies executable memory, so the VM runs the program\n");
     }
 }
+
+#[test]
+fn wide_and_nested_types_take_little_memory() {
+    let (row, wide, sheets) = (["Int"; 63].join(", "), ["a"; 60].join(", "), "Sheet Row (".repeat(80));
+    let source = format!(
+        "type Row = ({row})\ntype Wide a = ({wide})\ndata Sheet a b = Blank | Sheet b {}\n\
+         def main (k : Int) : {sheets}Int{} = Blank",
+        "(Wide a) ".repeat(100),
+        ")".repeat(80)
+    );
+    let shell = Shell::new().with("sheets.str", source);
+    shell.run("ulimit -v 500000; strc run sheets.str 1 --engine vm").prints("Blank\n");
+}
+
+#[test]
+fn a_type_with_endlessly_many_instances_is_printed() {
+    let depth = 3000;
+    let source = format!(
+        "data Nest a = Stop | Here a | Deeper (Nest (a, a))\ndef main (k : Int) : (Nest Int, Nest Int) = \
+         ({}Stop{}, Deeper (Here (k, 2)))",
+        "Deeper (".repeat(depth),
+        ")".repeat(depth)
+    );
+    let expected =
+        format!("(Deeper {}Stop{}, Deeper (Here (1, 2)))\n", "(Deeper ".repeat(depth - 1), ")".repeat(depth - 1));
+    let shell = Shell::new().with("nest.str", source);
+    shell.engines("nest.str").iter().for_each(|command| shell.run(&format!("{command} 1")).prints(&expected));
+}
+
+#[test]
+fn the_stack_that_writes_a_deep_result_is_charged() {
+    let source = "data Chain = End | Link Chain Int\ndef main (n : Nat) : Chain = n (\\c. Link c 1) End";
+    let shell = Shell::new().with("chain.str", source);
+    for command in shell.engines("chain.str") {
+        // A link takes 24 bytes in the heap, 16 on that stack, and 16 in the result.
+        shell.run(&format!("{command} 100000 --max-memory 5M")).fails(3, "--max-memory");
+        shell.run(&format!("{command} 100000 --max-memory 7M | grep -o Link | wc -l")).prints("100000\n");
+    }
+}
+
+#[test]
+fn memory_that_is_refused_to_an_argument_is_a_limit() {
+    let shell =
+        Shell::new().with("sum.str", "def main (xs : Seq Int) : Int = xs (+) 0").with("ones", "1\n".repeat(12 << 20));
+    for command in shell.engines("sum.str") {
+        shell.run(&format!("ulimit -d 90000; {command} @ones")).fails(3, "system refused");
+    }
+}
+
+#[test]
+fn a_huge_word_is_printed_only_in_binary() {
+    let shell = Shell::new().with("ones.str", r"def main (n : Nat) : Word = \zero one x. n one x");
+    for command in shell.engines("ones.str") {
+        shell.run(&format!("{command} 2000000 --max-steps 4100000")).fails(3, "--bits");
+        shell.run(&format!("{command} 2000000 --max-steps 4100000 --bits | wc -c")).prints("2000003\n");
+    }
+}

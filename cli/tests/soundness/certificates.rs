@@ -1,7 +1,7 @@
 //! Each field of a valid certificate is changed in several ways. A mutant is refused, or its runs keep to its bound.
 
 use serde_json::{Value, json};
-use strc_host::{Form, Instance, Instances, Signature};
+use strc_host::{Form, Signature, TypeId, Types};
 use strc_kernel::{Certificate, Program};
 use strc_optimiser::Options;
 use strc_runtime::{Limits, Packed};
@@ -79,17 +79,16 @@ fn mutants(value: &Value) -> Vec<Value> {
 }
 
 /// A value whose numbers fall, which is the worst order for a sort.
-fn flatten(instances: &mut Instances, ty: Instance, flat: &mut Vec<i64>) {
-    let Instance::Data(data) = ty else { return flat.push(99 - flat.len() as i64) };
+fn flatten(types: &Types, ty: TypeId, flat: &mut Vec<i64>) {
+    let Some(first) = types[ty].constructors.first() else { return flat.push(99 - flat.len() as i64) };
     flat.push(0);
-    instances.fields(data, 0).iter().for_each(|field| flatten(instances, *field, flat));
+    first.fields.iter().for_each(|field| flatten(types, *field, flat));
 }
 
 fn argument(signature: &Signature, form: &Form, length: usize) -> Packed {
-    let values = |shape, count| {
-        let (mut instances, mut flat) = (Instances::new(signature), Vec::new());
-        let ty = instances.of(shape);
-        (0..count).for_each(|_| flatten(&mut instances, ty, &mut flat));
+    let values = |ty: &TypeId, count| {
+        let mut flat = Vec::new();
+        (0..count).for_each(|_| flatten(&signature.types, *ty, &mut flat));
         flat
     };
     match form {
@@ -98,6 +97,7 @@ fn argument(signature: &Signature, form: &Form, length: usize) -> Packed {
         Form::Bytes | Form::ByteList => Packed::Bytes(vec![b'a'; length]),
         Form::Sequence(item) => Packed::Sequence { length, items: values(item, length) },
         Form::Data(shape) => Packed::Data(values(shape, 1)),
+        Form::Text | Form::Flat(_) => unreachable!("the program is STR"),
     }
 }
 

@@ -41,7 +41,7 @@ impl<'a> Executable<'a> {
 
     fn text(&self, form: &Form, value: &Packed) -> Vec<u8> {
         let mut text = Vec::new();
-        print_result(&Signature { result: form.clone(), ..self.signature.clone() }, value, true, &mut text).unwrap();
+        print_result(&Signature { result: *form, ..self.signature.clone() }, value, true, &mut text).unwrap();
         text
     }
 }

@@ -4,7 +4,7 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use fastrand::Rng;
 use strc_frontend::{Compiled, Source};
-use strc_host::{Form, Instance, Instances, Signature};
+use strc_host::{Form, Signature, TypeId, Types};
 use strc_kernel::{Certificate, Program};
 use strc_optimiser::Options;
 use strc_runtime::{Limits, Outcome, Packed, Stop};
@@ -161,29 +161,28 @@ fn require(holds: bool, fault: impl FnOnce() -> String) -> Result<(), String> {
 /// Early rounds are small, where a bound has the least slack.
 fn argument(signature: &Signature, form: &Form, round: u64, rng: &mut Rng) -> Packed {
     let size = rng.usize([0..2, 1..4, 2..7, 5..20][round as usize].clone());
-    let (mut instances, mut flat) = (Instances::new(signature), Vec::new());
-    match form {
+    let (types, mut flat) = (&signature.types, Vec::new());
+    match *form {
         Form::Word => Packed::Word((0..size).map(|_| rng.u8(..2)).collect()),
         Form::Nat => Packed::Nat(size as u64),
         Form::Bytes | Form::ByteList => Packed::Bytes((0..size).map(|_| b"ab \n\0\x03\xFF*"[rng.usize(..8)]).collect()),
         Form::Sequence(item) => {
-            let item = instances.of(item);
-            (0..size).for_each(|_| scalar(&mut instances, item, rng, &mut flat));
+            (0..size).for_each(|_| scalar(types, item, rng, &mut flat));
             Packed::Sequence { length: size, items: flat }
         }
-        Form::Data(shape) => {
-            let ty = instances.of(shape);
-            scalar(&mut instances, ty, rng, &mut flat);
+        Form::Data(ty) => {
+            scalar(types, ty, rng, &mut flat);
             Packed::Data(flat)
         }
+        Form::Text | Form::Flat(_) => unreachable!("the program is STR"),
     }
 }
 
-fn scalar(instances: &mut Instances, ty: Instance, rng: &mut Rng, flat: &mut Vec<i64>) {
-    let Instance::Data(data) = ty else {
+fn scalar(types: &Types, ty: TypeId, rng: &mut Rng, flat: &mut Vec<i64>) {
+    if ty == TypeId::INTEGER {
         return flat.push([rng.i64(..), EDGES[rng.usize(..EDGES.len())], rng.i64(-2..8)][rng.usize(..6).min(2)]);
-    };
-    let constructor = rng.usize(..instances.declaration(data).constructors.len());
+    }
+    let constructor = rng.usize(..types[ty].constructors.len());
     flat.push(constructor as i64);
-    instances.fields(data, constructor).iter().for_each(|field| scalar(instances, *field, rng, flat));
+    types[ty].constructors[constructor].fields.iter().for_each(|field| scalar(types, *field, rng, flat));
 }

@@ -6,7 +6,7 @@ use std::os::unix::ffi::OsStrExt;
 use clap::ValueEnum;
 use fastrand::Rng;
 use strc_host::text::{grouped, quoted};
-use strc_host::{self as host, Allowance, Form, Instance, Instances, Shape, Signature};
+use strc_host::{self as host, Allowance, Form, Kind, Signature, TypeId, Types};
 use strc_runtime::Packed;
 
 use crate::{Error, ErrorKind};
@@ -52,11 +52,11 @@ pub struct Inputs<'a> {
 impl<'a> Inputs<'a> {
     /// `fixes` are `NAME=VALUE`, where a position from 1 may stand for the name.
     pub fn new(signature: &'a Signature, fixes: &[OsString], patterns: &[Pattern], seed: u64) -> Result<Self, Error> {
-        let (mut rng, mut instances) = (Rng::with_seed(seed), Instances::new(signature));
+        let mut rng = Rng::with_seed(seed);
         let scalar = |parameter: &host::Parameter| {
-            let Form::Data(shape) = &parameter.form else { return None };
-            let (ty, mut flat) = (instances.of(shape), Vec::new());
-            draw_scalar(&mut instances, ty, 100, &mut rng, &mut flat);
+            let Form::Data(ty) = parameter.form else { return None };
+            let mut flat = Vec::new();
+            draw_scalar(&signature.types, ty, 100, &mut rng, &mut flat);
             Some(Packed::Data(flat))
         };
         let fixed = signature.parameters.iter().map(scalar).collect();
@@ -128,16 +128,14 @@ impl<'a> Inputs<'a> {
         match form {
             Form::Word => Packed::Word(pattern.arrange(size, || u8::from(pattern == Pattern::Constant || rng.bool()))),
             Form::Bytes => Packed::Bytes(pattern.arrange(size, || TEXT[rng.usize(..TEXT.len())])),
-            Form::Sequence(Shape::Integer) => {
+            Form::Sequence(TypeId::INTEGER) => {
                 Packed::Sequence { length, items: pattern.arrange(size, || rng.i64(0..NUMBERS)) }
             }
             // The numbers in a compound item often name other items, as the ends of an edge do.
-            Form::Sequence(shape) => {
-                let mut instances = Instances::new(self.signature);
-                let ty = instances.of(shape);
+            Form::Sequence(ty) => {
                 let items = pattern.arrange(size, || {
                     let mut flat = Vec::new();
-                    draw_scalar(&mut instances, ty, size.max(1) as i64, rng, &mut flat);
+                    draw_scalar(&self.signature.types, *ty, size.max(1) as i64, rng, &mut flat);
                     flat
                 });
                 Packed::Sequence { length, items: items.concat() }
@@ -148,9 +146,11 @@ impl<'a> Inputs<'a> {
 }
 
 /// Appends a scalar whose numbers are under `below`.
-fn draw_scalar(instances: &mut Instances, ty: Instance, below: i64, rng: &mut Rng, flat: &mut Vec<i64>) {
-    let Instance::Data(data) = ty else { return flat.push(rng.i64(0..below)) };
-    let constructor = rng.usize(..instances.declaration(data).constructors.len());
+fn draw_scalar(types: &Types, ty: TypeId, below: i64, rng: &mut Rng, flat: &mut Vec<i64>) {
+    if types[ty].kind == Kind::Integer {
+        return flat.push(rng.i64(0..below));
+    }
+    let constructor = rng.usize(..types[ty].constructors.len());
     flat.push(constructor as i64);
-    instances.fields(data, constructor).iter().for_each(|field| draw_scalar(instances, *field, below, rng, flat));
+    types[ty].constructors[constructor].fields.iter().for_each(|field| draw_scalar(types, *field, below, rng, flat));
 }

@@ -1,11 +1,11 @@
-//! Words as text. A word is its bits, the most significant first; only `0b…` can write leading zeros.
-
-use std::io::{self, Write};
+//! Reads a `Word`. A word is its bits, the most significant first; only `0b…` can write leading zeros.
 
 use num_bigint::BigUint;
 
-use crate::scanner::{Misread, Scanner};
-use crate::text::quoted;
+use super::Misread;
+use super::scanner::Scanner;
+use crate::text::{grouped, quoted};
+use crate::write::DECIMAL_BITS;
 
 pub fn parse(scanner: &mut Scanner) -> Result<Vec<u8>, Misread> {
     let (at, token) = scanner.token("a Word")?;
@@ -17,10 +17,14 @@ pub fn parse(scanner: &mut Scanner) -> Result<Vec<u8>, Misread> {
     };
     let values: Option<Vec<_>> = digits.iter().map(|&digit| Some(char::from(digit).to_digit(radix)? as u8)).collect();
     let values = values.filter(|values| radix == 2 || !values.is_empty());
-    let values = values.ok_or_else(|| Misread { at, cause: format!("{} is not a Word: {rule}", quoted(token)) })?;
+    let values = values.ok_or_else(|| Misread::new(at, format!("{} is not a Word: {rule}", quoted(token))))?;
     let number = match radix {
         2 => return Ok(values),
         16 => BigUint::from_radix_be(&values, 16).unwrap_or_default(),
+        _ if values.len() > DECIMAL_BITS / 3 => {
+            let limit = grouped(DECIMAL_BITS / 3);
+            return Err(Misread::new(at, format!("the limit on a Word in decimal is {limit} digits; write it as 0x…")));
+        }
         _ => from_decimal(&values, &mut Vec::new()),
     };
     Ok((0..number.bits()).rev().map(|position| number.bit(position).into()).collect())
@@ -38,12 +42,4 @@ fn from_decimal(digits: &[u8], powers: &mut Vec<BigUint>) -> BigUint {
     }
     let (high, low) = digits.split_at(digits.len() - (BLOCK << level));
     from_decimal(high, powers) * &powers[level] + from_decimal(low, powers)
-}
-
-pub fn print(word: &[u8], as_bits: bool, out: &mut dyn Write) -> io::Result<()> {
-    if !as_bits {
-        return write!(out, "{}", BigUint::from_radix_be(word, 2).unwrap_or_default());
-    }
-    out.write_all(b"0b")?;
-    word.chunks(1 << 16).try_for_each(|bits| out.write_all(&bits.iter().map(|bit| b'0' + bit).collect::<Vec<_>>()))
 }
