@@ -72,6 +72,10 @@ pub enum Fault {
     GradeTooSmall(Variable),
     #[error("the grade of argument {0} is less than its size")]
     InputGradeTooSmall(usize),
+    #[error("{0}")]
+    Sized(crate::sized::Flaw),
+    #[error("function {0}: {1}")]
+    InFunction(usize, Box<Fault>),
     #[error("there is no such {0}")]
     Dangling(&'static str),
     #[error("{0}")]
