@@ -18,6 +18,7 @@ mod primitive;
 mod proof;
 mod syntax;
 mod typing;
+pub mod uniqueness;
 
 pub use bound::{Bound, Size, Term, sizes};
 pub use certificate::{COST_MODEL, Certificate, FORMAT_VERSION, Verified};
