@@ -110,3 +110,9 @@ impl Limit {
 pub(crate) fn require(condition: bool, otherwise: Fault) -> Result<(), Fault> {
     if condition { Ok(()) } else { Err(otherwise) }
 }
+
+/// Names are printed, so a certificate must not smuggle terminal commands in them.
+pub(crate) fn require_printable(name: &str) -> Result<(), Fault> {
+    let printable = !name.chars().any(char::is_control);
+    require(printable, Fault::Malformed("a name holds a control character".into()))
+}

@@ -1,36 +1,17 @@
-//! The checker of STR derivations and their bounds. Internal to strc, with no stable API.
+//! The checker of proofs and their bounds. Internal to strc, with no stable API.
 //!
-//! Everything else in the compiler only *proposes* a derivation. [`check`] goes through one rule by rule and
-//! measures it; [`Certificate::verify`] also works out the graded bound, and is the only source of a [`Program`].
+//! Everything else in the compiler only *proposes* a proof. Each proof system has a folder, and neither uses the other:
+//! `stratified` is STR, whose names stand at the root, and [`sized`] is our extension.
 
 #![forbid(unsafe_code)]
 
-mod certificate;
-mod check;
-mod context;
-mod cost;
-mod data;
-mod data_rules;
-mod derivation;
 mod error;
-mod format;
-mod interface;
-mod measures;
+mod json;
 mod polynomial;
-mod rules;
 pub mod sized;
-mod term;
-mod types;
+mod stratified;
 
-pub use certificate::{Certificate, Entry, Label, Program, Verified};
-pub use check::{Judgement, System, check, check_observed};
-pub use context::{Assumption, Context, Sequent};
-pub use data::{Constructor, Declaration, DeclarationId, Notation, Operator, SCALAR_NODES};
-pub use derivation::{Arm, DataRule, Lemma, Rule, Variable};
 pub use error::{Error, Fault, Limit};
-pub use format::{COST_MODEL, FORMAT_VERSION};
-pub use interface::{Form, Interface, Parameter};
-pub use measures::Measures;
+pub use json::versions;
 pub use polynomial::Polynomial;
-pub use term::{Term, TermArm, TermId, Terms};
-pub use types::{Grade, Node, Type, TypeVariable, Types};
+pub use stratified::*;

@@ -4,8 +4,9 @@ use serde::{Deserialize, Serialize};
 
 use super::contract::check_argument;
 use super::fault::{Effort, Flaw, ensure};
+use super::uniqueness::{self, Ownership};
 use super::{Argument, Bound, Contract, Core, FunctionId, Norms, check_types};
-use crate::{Error, Fault, Limit};
+use crate::{Error, Fault, Limit, json};
 
 /// The layout of the file.
 pub const FORMAT_VERSION: u32 = 2;
@@ -19,6 +20,8 @@ pub struct Certificate {
     pub strc_certificate: u32,
     pub cost_model: u32,
     pub core: Core,
+    /// It may be empty if nothing writes to an array.
+    pub ownerships: Vec<Ownership>,
     pub contracts: Vec<Contract>,
     pub arguments: Vec<Argument>,
 }
@@ -33,27 +36,19 @@ pub struct Verified {
 
 impl Certificate {
     pub fn to_json(&self) -> String {
-        // Only a map with keys that are not strings can fail to serialise, and there is none.
-        serde_json::to_string(self).unwrap_or_default() + "\n"
+        json::write(self)
     }
 
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
-        Limit::CERTIFICATE_BYTES.admit(bytes.len() as u64)?;
-        let quoted = |error: serde_json::Error| format!("{:.300}", error.to_string()).escape_debug().to_string();
-        serde_json::from_slice(bytes)
-            .map_err(|error| Fault::Malformed(format!("not a certificate: {}", quoted(error))).into())
+        Ok(json::read(bytes, (FORMAT_VERSION, COST_MODEL))?)
     }
 
     pub fn verify(self) -> Result<Verified, Error> {
-        let Self { strc_certificate: format, cost_model, core, contracts, arguments } = &self;
-        if (*format, *cost_model) != (FORMAT_VERSION, COST_MODEL) {
-            return Err(Fault::Malformed(format!(
-                "this strc cannot read format {format} with cost model {cost_model}"
-            ))
-            .into());
-        }
+        let Self { strc_certificate: format, cost_model, core, ownerships, contracts, arguments } = &self;
+        json::require_versions((*format, *cost_model), (FORMAT_VERSION, COST_MODEL))?;
         check_types(core)?;
         let effort = &Effort::default();
+        uniqueness::check(core, ownerships, effort)?;
         let norms = Norms::new(core, effort)?;
         ensure([contracts.len(), arguments.len()] == [core.functions.len(); 2], Flaw::WrongCount)?;
         for (function, contract) in core.functions.iter().zip(contracts) {

@@ -35,6 +35,18 @@ pub enum Flaw {
     NotShown,
     #[error("there are too few proofs or too many")]
     WrongCount,
+    #[error("an ownership does not fit its function")]
+    BadOwnership,
+    #[error("it reads an array that it claims to ignore")]
+    ReadsIgnored,
+    #[error("it writes to an array that it has borrowed")]
+    WritesBorrowed,
+    #[error("it writes to an array that is used again")]
+    UsedAgain,
+    #[error("it writes to an array that may be held twice")]
+    WritesRepeated,
+    #[error("the arrays that it returns are more shared than it claims")]
+    SharedResult,
 }
 
 impl From<Flaw> for Fault {

@@ -1,8 +1,8 @@
 //! The second proof system, which is our extension: a core program, and a proof of its bound from sizes.
 //!
-//! [`Certificate::verify`] checks the core's types (`typing`), measures each type (`norms`), turns each function into
-//! a tree of paths over integers (`paths`, `effects`, `facts`), and checks the `proof` of all that its `contract` asks
-//! along them. The `bound` comes from the entry's contract.
+//! [`Certificate::verify`] checks the core's types (`typing`) and the `uniqueness` of its arrays, measures each type
+//! (`norms`), turns each function into a tree of paths over integers (`paths`, `effects`, `facts`), and checks the
+//! `proof` of all that its `contract` asks along them. The `bound` comes from the entry's contract.
 
 mod bound;
 mod certificate;

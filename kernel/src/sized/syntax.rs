@@ -171,7 +171,7 @@ pub struct Statement {
 #[serde(rename_all = "snake_case")]
 pub enum Operand {
     Variable(Variable),
-    Integer(#[serde(with = "crate::format::decimal")] i64),
+    Integer(#[serde(with = "crate::json::decimal")] i64),
 }
 
 #[derive(Clone, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -185,7 +185,7 @@ pub enum Operation {
     /// The same, where the proof shows that it cannot fail. An engine need not check.
     Proved(Primitive),
     /// A float, by its bits.
-    Float(#[serde(with = "crate::format::decimal")] i64),
+    Float(#[serde(with = "crate::json::decimal")] i64),
     Text(Vec<u8>),
     /// What this block returns: the paths through it join here. It has no operands, and sees what is in scope.
     Block(BlockId),

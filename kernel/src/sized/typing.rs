@@ -4,7 +4,7 @@
 
 use super::fault::{Flaw, ensure, find};
 use super::*;
-use crate::data::require_printable;
+use crate::error::require_printable;
 use crate::{Fault, Limit};
 
 pub fn check_types(core: &Core) -> Result<(), Fault> {

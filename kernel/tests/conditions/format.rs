@@ -42,6 +42,13 @@ fn each_condition_of_the_format() {
     for (change, reason) in [
         (r#"certificate":<1/2>"#, "format 2 and cost model 1"),
         (r#"model":<1/0>"#, "format 1 and cost model 0"),
+        (r#"<{"name":"n","text":false}/["n",false]>"#, "invalid type: sequence"),
+        (r#"<{"name":"Late","fields":[7]}/["Late",[7]]>"#, "invalid type: sequence"),
+        (r#"<"application"/{"application":null}>"#, "a plain string"),
+        (r#"{"operator":<"add"/{"add":null}>}"#, "a plain string"),
+        (r#"{"instantiation":0</,"lemma":0>}"#, "not a certificate"),
+        (r#"{"instantiation":0</.0>}"#, "floating point"),
+        (r#"{"integer":"</+>0"}"#, "a `+`"),
         (r#"</"extra":0,>"grades""#, "unknown field"),
         (r#"</"extra":0,>"rules""#, "unknown field"),
         (r#"</"lemmas":[],>"lemmas""#, "duplicate field"),

@@ -9,7 +9,7 @@ use petgraph::algo::kosaraju_scc;
 use petgraph::graph::DiGraph;
 use strc_kernel::Fault;
 use strc_kernel::sized::uniqueness::{Access, Conflict, Output, Ownership, Positions, examine};
-use strc_kernel::sized::{Core, FunctionId, PlaceId};
+use strc_kernel::sized::{Core, Effort, FunctionId, PlaceId};
 
 /// The inputs that must stay borrowed, each with the call that keeps its argument.
 pub type Kept = BTreeMap<(FunctionId, usize), PlaceId>;
@@ -27,7 +27,7 @@ pub fn infer<'a>(
     core: &'a Core,
     positions: &'a Positions,
     kept: &'a Kept,
-    effort: &mut u64,
+    effort: &Effort,
 ) -> Result<Inference<'a>, Fault> {
     let ownerships = vec![Ownership::default(); core.functions.len()];
     let mut inference = Inference { core, positions, kept, ownerships, conflicts: Vec::new() };
@@ -63,7 +63,7 @@ enum Change {
 }
 
 impl Inference<'_> {
-    fn group(&mut self, group: &[FunctionId], effort: &mut u64) -> Result<(), Fault> {
+    fn group(&mut self, group: &[FunctionId], effort: &Effort) -> Result<(), Fault> {
         for id in group {
             self.ownerships[id.index()].inputs = vec![Access::Ignored; self.positions.inputs(self.core.function(*id))];
         }
@@ -81,7 +81,7 @@ impl Inference<'_> {
         Ok(())
     }
 
-    fn function(&mut self, id: FunctionId, effort: &mut u64) -> Result<Change, Fault> {
+    fn function(&mut self, id: FunctionId, effort: &Effort) -> Result<Change, Fault> {
         let function = self.core.function(id);
         if function.variables.iter().all(|variable| self.positions.count(variable.ty) == 0) {
             return Ok(Change::Nothing);

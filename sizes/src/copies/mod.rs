@@ -15,7 +15,7 @@ mod solve;
 
 use strc_kernel::Fault;
 use strc_kernel::sized::uniqueness::{Ownership, Positions};
-use strc_kernel::sized::{Core, FunctionId, PlaceId, Variable};
+use strc_kernel::sized::{Core, Effort, FunctionId, PlaceId, Variable};
 
 use solve::solve;
 
@@ -95,7 +95,7 @@ impl Trial {
         if changed.is_empty() {
             return Ok(None);
         }
-        let (mut core, positions) = (self.before.clone(), Positions::new(&self.before, &mut 0)?);
+        let (mut core, positions) = (self.before.clone(), Positions::new(&self.before, &Effort::default())?);
         for id in &changed {
             self.copies_in(*id).for_each(|copy| rewrite::measure_first(&mut core, *id, copy.target));
             rewrite::take_items_out(&mut core, *id, &positions);
@@ -115,7 +115,7 @@ impl Trial {
         if self.copies.inserted.is_empty() {
             return Ok(self);
         }
-        let positions = Positions::new(&self.before, &mut 0)?;
+        let positions = Positions::new(&self.before, &Effort::default())?;
         let attempt = |makes: &[_]| {
             let mut core = self.before.clone();
             rewrite::separate_items(&mut core, makes, &positions);

@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use strc_kernel::Fault;
 use strc_kernel::sized::uniqueness::{Conflict, Positions, Write};
-use strc_kernel::sized::{Core, FunctionId, Operation, PlaceId, Type, TypeId, Variable};
+use strc_kernel::sized::{Core, Effort, FunctionId, Operation, PlaceId, Type, TypeId, Variable};
 
 use super::copier::Copiers;
 use super::edit::{Site, Writer, sites};
@@ -15,10 +15,11 @@ use super::{Copied, Copies, Reason};
 type Plan = BTreeMap<(FunctionId, Variable, usize), (BTreeSet<usize>, PlaceId, Reason)>;
 
 pub fn solve(core: &mut Core) -> Result<Copies, Fault> {
-    let (mut kept, mut copiers, mut inserted, mut effort) = (Kept::new(), Copiers::default(), Vec::new(), 0);
+    let (mut kept, mut copiers, mut inserted, effort) =
+        (Kept::new(), Copiers::default(), Vec::new(), Effort::default());
     loop {
-        let positions = Positions::new(core, &mut effort)?;
-        let Inference { ownerships, conflicts, .. } = infer(core, &positions, &kept, &mut effort)?;
+        let positions = Positions::new(core, &effort)?;
+        let Inference { ownerships, conflicts, .. } = infer(core, &positions, &kept, &effort)?;
         if conflicts.is_empty() {
             return Ok(Copies { ownerships, inserted });
         }

@@ -12,9 +12,9 @@ use std::collections::BTreeSet;
 
 use serde::{Deserialize, Serialize};
 
-use super::{Core, PlaceId, Variable};
+use super::fault::{Flaw, ensure};
+use super::{Core, Effort, PlaceId, Variable};
 use crate::Fault;
-use crate::error::require;
 pub use positions::Positions;
 pub use walk::{Findings, examine};
 
@@ -84,36 +84,33 @@ pub enum Conflict {
 /// The core is well typed and scoped. There is an ownership for each function, or none if nothing writes.
 ///
 /// The entry's is free, since a host makes each array of the arguments anew.
-pub fn check(core: &Core, ownerships: &[Ownership]) -> Result<(), Fault> {
+pub fn check(core: &Core, ownerships: &[Ownership], effort: &Effort) -> Result<(), Fault> {
     if ownerships.is_empty() && !core.writes() {
         return Ok(());
     }
-    let (mut effort, malformed) = (0, |what: &str| Fault::Malformed(what.into()));
-    let positions = Positions::new(core, &mut effort)?;
-    require(ownerships.len() == core.functions.len(), malformed("each function needs an ownership"))?;
+    let positions = Positions::new(core, effort)?;
+    ensure(ownerships.len() == core.functions.len(), Flaw::BadOwnership)?;
     for (function, Ownership { inputs, outputs }) in core.functions.iter().zip(ownerships) {
-        let is_scoped = |(index, output): (usize, &Output)| {
-            output.from.iter().all(|input| inputs.get(*input) == Some(&Access::Borrowed))
-                && output.overlaps.iter().all(|other| *other < index)
-        };
-        let fits = (inputs.len(), outputs.len()) == (positions.inputs(function), positions.count(function.result));
-        require(
-            fits && outputs.iter().enumerate().all(is_scoped),
-            malformed("an ownership does not fit its function"),
-        )?;
+        let counts = (positions.inputs(function), positions.count(function.result));
+        ensure((inputs.len(), outputs.len()) == counts, Flaw::BadOwnership)?;
+        for (index, Output { from, overlaps, .. }) in outputs.iter().enumerate() {
+            ensure(from.iter().all(|input| inputs.get(*input) == Some(&Access::Borrowed)), Flaw::BadOwnership)?;
+            ensure(overlaps.iter().all(|other| *other < index), Flaw::BadOwnership)?;
+        }
     }
-    for (function, ownership) in core.functions.iter().zip(ownerships) {
-        let Findings { conflicts, outputs } =
-            examine(&positions, ownerships, function, &ownership.inputs, &mut effort)?;
-        let flaw = match conflicts.first() {
-            Some(Conflict::Read(_)) => "reads an array that it claims to ignore",
-            Some(Conflict::Borrowed(..)) => "writes to an array that it has borrowed",
-            Some(Conflict::UsedAgain(..)) => "writes to an array that is used again",
-            Some(Conflict::Repeated(..)) => "writes to an array that may be held twice",
-            None if ownership.outputs.iter().zip(&outputs).all(|(claimed, found)| claimed.covers(found)) => continue,
-            None => "returns arrays that are more shared than it claims",
+    for (id, (function, claimed)) in core.functions.iter().zip(ownerships).enumerate() {
+        let found = examine(&positions, ownerships, function, &claimed.inputs, effort)?;
+        let flaw = match found.conflicts.first() {
+            Some(Conflict::Read(_)) => Flaw::ReadsIgnored,
+            Some(Conflict::Borrowed(..)) => Flaw::WritesBorrowed,
+            Some(Conflict::UsedAgain(..)) => Flaw::UsedAgain,
+            Some(Conflict::Repeated(..)) => Flaw::WritesRepeated,
+            None if claimed.outputs.iter().zip(&found.outputs).all(|(claimed, found)| claimed.covers(found)) => {
+                continue;
+            }
+            None => Flaw::SharedResult,
         };
-        return Err(Fault::Malformed(format!("`{}` {flaw}", function.name)));
+        return Err(Fault::InFunction(id, Box::new(flaw.into())));
     }
     Ok(())
 }
@@ -125,9 +122,4 @@ impl Core {
         let mut statements = self.functions.iter().flat_map(|function| function.statements());
         statements.any(|statement| matches!(statement.operation, Primitive(it) | Proved(it) if it.writes()))
     }
-}
-
-fn spend(effort: &mut u64, units: usize) -> Result<(), Fault> {
-    *effort = effort.saturating_add(units as u64);
-    crate::Limit::EFFORT.admit(*effort)
 }

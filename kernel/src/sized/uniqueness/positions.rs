@@ -4,8 +4,7 @@
 //! of the same type has the same positions as the whole. Data with any other cycle, or with too many positions, is
 //! *merged*: it has one, for all its arrays.
 
-use super::spend;
-use crate::sized::{Core, Function, Type, TypeId};
+use crate::sized::{Core, Effort, Function, Type, TypeId};
 use crate::{Fault, Limit};
 
 /// The most positions of data, and the most data types that are open while they are counted.
@@ -20,7 +19,7 @@ pub struct Positions {
 }
 
 impl Positions {
-    pub fn new(core: &Core, effort: &mut u64) -> Result<Self, Fault> {
+    pub fn new(core: &Core, effort: &Effort) -> Result<Self, Fault> {
         let known = reach_arrays(core).into_iter().map(|reaches| (!reaches).then_some(0)).collect();
         let mut counter = Counter { core, known, merged: vec![false; core.types.len()], open: Vec::new(), effort };
         let ids = || (0..core.types.len() as u32).map(TypeId);
@@ -32,7 +31,7 @@ impl Positions {
                 let mut positions = Vec::new();
                 for field in &constructor.fields {
                     let count = counts[field.index()];
-                    spend(counter.effort, count)?;
+                    counter.effort.spend(count as u64)?;
                     let first = if *field == id { 0 } else { next };
                     next += if *field == id { 0 } else { count };
                     positions.extend((first..first + count).map(|it| if counter.merged[id.index()] { 0 } else { it }));
@@ -77,7 +76,7 @@ struct Counter<'a> {
     known: Vec<Option<usize>>,
     merged: Vec<bool>,
     open: Vec<TypeId>,
-    effort: &'a mut u64,
+    effort: &'a Effort,
 }
 
 impl Counter<'_> {
@@ -88,7 +87,7 @@ impl Counter<'_> {
             (id, arrays) = (*item, arrays + 1);
             NESTED_ARRAYS.admit(arrays as u64)?;
         }
-        spend(self.effort, arrays + 1)?;
+        self.effort.spend((arrays + 1) as u64)?;
         if self.known[id.index()].is_none() && !self.open.contains(&id) && self.open.len() < MOST {
             self.open.push(id);
             let mut sum = 0;

@@ -5,9 +5,9 @@
 
 use std::collections::BTreeSet;
 
-use super::{Holds, Output, Write, spend};
+use super::{Holds, Output, Write};
 use crate::Fault;
-use crate::sized::PlaceId;
+use crate::sized::{Effort, PlaceId};
 
 /// Why a slot must not be read.
 #[derive(Clone, Copy)]
@@ -73,10 +73,10 @@ impl Slots {
         inputs: &[usize],
         outputs: &[Output],
         place: PlaceId,
-        effort: &mut u64,
+        effort: &Effort,
     ) -> Result<(), Fault> {
         let sources: usize = outputs.iter().map(|output| 1 + output.from.len()).sum();
-        spend(effort, sources.saturating_mul(sources))?;
+        effort.spend(sources.saturating_mul(sources) as u64)?;
         let (first, mut made) = (self.all.len(), Vec::new());
         for (index, output) in outputs.iter().enumerate() {
             let mut slot = Slot { holds: output.holds, since: place, ..Slot::default() };
@@ -86,7 +86,7 @@ impl Slots {
             for source in output.from.iter().map(|input| inputs[*input]) {
                 let sharers = self.sharers(source);
                 slot.related.extend(sharers.into_iter().filter(|other| self.all[*other].spent.is_none()));
-                spend(effort, std::mem::take(&mut self.work))?;
+                effort.spend(std::mem::take(&mut self.work) as u64)?;
                 let source = &self.all[source];
                 slot.holds = slot.holds.max(source.holds);
                 slot.spent = slot.spent.or(source.spent);

@@ -3,9 +3,9 @@
 use std::ops::Range;
 
 use super::slots::{Mark, Slot, Slots, Spent};
-use super::{Access, Conflict, Holds, Output, Ownership, Positions, Write, spend};
+use super::{Access, Conflict, Holds, Output, Ownership, Positions, Write};
 use crate::Fault;
-use crate::sized::{Arm, BlockId, Exit, Function, Operand, Operation, PlaceId, Primitive, Statement, Variable};
+use crate::sized::{Arm, BlockId, Effort, Exit, Function, Operand, Operation, PlaceId, Primitive, Statement, Variable};
 
 pub struct Findings {
     pub conflicts: Vec<Conflict>,
@@ -44,7 +44,7 @@ pub fn examine(
     ownerships: &[Ownership],
     function: &Function,
     inputs: &[Access],
-    effort: &mut u64,
+    effort: &Effort,
 ) -> Result<Findings, Fault> {
     let first_slots = vec![0; function.variables.len()];
     let mut walk = Walk { positions, function, inputs, slots: Slots::default(), first_slots, conflicts: Vec::new() };
@@ -57,7 +57,7 @@ pub fn examine(
     let (mut body, mut joins) = (join(walk.slots.mark(), function.result), Vec::<Join>::new());
     let mut tasks = vec![Task::Run(BlockId(0), 0)];
     while let Some(task) = tasks.pop() {
-        spend(effort, 1 + std::mem::take(&mut walk.slots.work))?;
+        effort.spend((1 + std::mem::take(&mut walk.slots.work)) as u64)?;
         match task {
             Task::Run(block, next) if let Some(statement) = function.block(block).statements.get(next) => {
                 tasks.push(Task::Run(block, next + 1));
@@ -125,13 +125,13 @@ impl Walk<'_> {
     }
 
     /// The writes come first, so an array that is also another input counts as used again.
-    fn statement(&mut self, statement: &Statement, ownerships: &[Ownership], effort: &mut u64) -> Result<(), Fault> {
+    fn statement(&mut self, statement: &Statement, ownerships: &[Ownership], effort: &Effort) -> Result<(), Fault> {
         let Statement { target, ref operation, ref operands, place } = *statement;
         // What `make` repeats is an input twice.
         let again =
             matches!(operation, Operation::Primitive(Primitive::ArrayMake) | Operation::Proved(Primitive::ArrayMake));
         let slots = operands.iter().chain(operands.last().filter(|_| again)).map(|operand| self.slots_of(*operand));
-        spend(effort, slots.clone().map(|slots| slots.len()).sum())?;
+        effort.spend(slots.clone().map(|slots| slots.len()).sum::<usize>() as u64)?;
         let inputs: Vec<_> = slots.flatten().collect();
         let ownership = match operation {
             Operation::Call(callee) => &ownerships[callee.index()],
@@ -143,7 +143,7 @@ impl Walk<'_> {
                     Access::Owned => self.write(*slot, Write { target, input }, place),
                     _ => self.read(*slot, place),
                 }
-                spend(effort, std::mem::take(&mut self.slots.work))?;
+                effort.spend(std::mem::take(&mut self.slots.work) as u64)?;
             }
         }
         self.bind(&[target]);
@@ -188,7 +188,7 @@ impl Walk<'_> {
     }
 
     /// A match reads no array. A field is spent if its part of the subject is.
-    fn take_apart(&mut self, subject: Variable, arm: &Arm, effort: &mut u64) -> Result<(), Fault> {
+    fn take_apart(&mut self, subject: Variable, arm: &Arm, effort: &Effort) -> Result<(), Fault> {
         let positions = self.positions.of_fields(self.function.type_of(subject), arm.constructor);
         let outputs: Vec<_> = positions.iter().map(|it| Output { from: [*it].into(), ..Output::default() }).collect();
         self.bind(&arm.fields);

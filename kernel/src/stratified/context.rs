@@ -2,8 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use super::{Type, Variable};
+use crate::Fault;
 use crate::error::require;
-use crate::{Fault, Type, Variable};
 
 /// `Γ ⊢ M : σ`, less the subject, which the rules determine.
 #[derive(Clone, Debug)]

@@ -2,8 +2,9 @@
 
 use std::collections::BTreeSet;
 
+use super::{Entry, Grade, Node, Notation, Type, Types};
 use crate::error::require;
-use crate::{Entry, Fault, Grade, Limit, Node, Notation, Polynomial, Type, Types};
+use crate::{Fault, Limit, Polynomial};
 
 /// The arguments and the result of a program.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -55,7 +56,11 @@ pub(crate) fn read(types: &mut Types, mut ty: Type, entry: &Entry) -> Result<Opt
         }
         added = added.plus(&types.grade(grade).times(&Polynomial::constant(form.abstractions()))?);
         let label = entry.parameters.get(position).cloned().unwrap_or_default();
-        let name = if label.name.is_empty() { format!("x{}", position + 1) } else { label.name };
+        let mut name = if label.name.is_empty() { format!("x{}", position + 1) } else { label.name };
+        // The bound names its sizes by these, so two must not look alike.
+        while parameters.iter().any(|earlier: &Parameter| earlier.name == name) {
+            name.push('\'');
+        }
         parameters.push(Parameter { name, form: if label.text { as_text(types, form) } else { form } });
         ty = result;
     }

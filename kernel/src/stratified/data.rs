@@ -2,9 +2,10 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::error::require;
-use crate::types::Replacement;
-use crate::{Fault, Node, Type, Types};
+use super::types::Replacement;
+use super::{Node, Type, Types};
+use crate::Fault;
+use crate::error::{require, require_printable};
 
 /// The most nodes that a value of a scalar type may have.
 pub const SCALAR_NODES: u32 = 256;
@@ -91,12 +92,6 @@ impl Declaration {
         fields.filter(|field| **field != Type::INTEGER).for_each(|field| *field = Type::BOOL);
         self
     }
-}
-
-/// Names are printed, so a certificate must not smuggle terminal commands in them.
-pub(crate) fn require_printable(name: &str) -> Result<(), Fault> {
-    let printable = !name.chars().any(char::is_control);
-    require(printable, Fault::Malformed("a name holds a control character".into()))
 }
 
 impl Types {

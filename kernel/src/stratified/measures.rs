@@ -3,8 +3,9 @@
 use num_bigint::BigUint;
 use num_traits::One;
 
-use crate::derivation::fold;
-use crate::{DataRule, Error, Lemma, Limit, Rule, Types};
+use super::derivation::fold;
+use super::{DataRule, Lemma, Rule, Types};
+use crate::{Error, Limit};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Measures {

@@ -1,7 +1,8 @@
 //! The eight rules of STR, one function each. A function takes the premises and returns the conclusion.
 
+use super::{Assumption, Context, Grade, Node, Sequent, Type, TypeVariable, Types, Variable};
+use crate::Fault;
 use crate::error::require;
-use crate::{Assumption, Context, Fault, Grade, Node, Sequent, Type, TypeVariable, Types, Variable};
 
 type Conclusion = Result<Sequent, Fault>;
 

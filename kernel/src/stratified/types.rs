@@ -8,8 +8,9 @@ use std::collections::HashMap;
 use indexmap::{IndexMap, IndexSet};
 use serde::{Deserialize, Serialize};
 
+use super::{Declaration, DeclarationId};
 use crate::error::require;
-use crate::{Declaration, DeclarationId, Fault, Limit, Polynomial};
+use crate::{Fault, Limit, Polynomial};
 
 /// An index into [`Types`].
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::check::check_into;
-use crate::data::require_printable;
-use crate::error::require;
-use crate::term::Eraser;
-use crate::{Error, Fault, Interface, Judgement, Lemma, Polynomial, TermId, Terms, Types, cost, interface};
+use super::check::check_into;
+use super::term::Eraser;
+use super::{Interface, Judgement, Lemma, TermId, Terms, Types, cost, interface};
+use crate::error::{require, require_printable};
+use crate::{Error, Fault, Polynomial};
 
 /// A derivation of a closed term, which nobody has checked yet.
 #[derive(Clone, Debug)]

@@ -5,7 +5,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::{Error, Fault, Grade, Operator, Type, TypeVariable};
+use super::{Grade, Operator, Type, TypeVariable};
+use crate::{Error, Fault};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 pub struct Variable(pub u32);
@@ -50,7 +51,7 @@ pub enum DataRule {
     Scalar(Variable, Type),
     /// Makes a shared scalar an ordinary assumption, which a λ or a pattern can then bind.
     Share(Variable),
-    Integer(#[serde(with = "crate::format::decimal")] i64),
+    Integer(#[serde(with = "crate::json::decimal")] i64),
     Operator(Operator),
     /// A constructor of this data type, by its index.
     Constructor(Type, u32),
@@ -63,6 +64,14 @@ pub enum DataRule {
 pub struct Arm {
     pub constructor: u32,
     pub fields: Vec<Variable>,
+}
+
+/// What the later passes need to know of a rule that was accepted.
+#[derive(Clone, Debug)]
+pub(crate) struct Accepted {
+    pub ty: Type,
+    /// Where its premises end in the lemma.
+    pub premises: Vec<usize>,
 }
 
 impl Rule {

@@ -3,19 +3,13 @@
 use num_bigint::BigUint;
 use serde::{Deserialize, Serialize};
 
-use crate::error::require;
-use crate::{Certificate, Declaration, Entry, Error, Fault, Lemma, Limit, Node, Polynomial, Types};
+use super::{Certificate, Declaration, Entry, Lemma, Node, Types};
+use crate::{Error, Fault, Limit, Polynomial, json};
 
 /// The layout of the file.
 pub const FORMAT_VERSION: u32 = 1;
 /// What counts as a step, and the table in `cost.rs`.
 pub const COST_MODEL: u32 = 1;
-
-#[derive(Deserialize)]
-struct Versions {
-    strc_certificate: u32,
-    cost_model: u32,
-}
 
 #[derive(Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -44,23 +38,12 @@ impl Certificate {
             types: self.types.nodes.keys().cloned().collect(),
             lemmas: self.lemmas.clone(),
         };
-        // Only a map with keys that are not strings can fail to serialise, and there is none.
-        serde_json::to_string(&file).unwrap_or_default() + "\n"
+        json::write(&file)
     }
 
     /// Reads a certificate. Its types are well formed after this; its rules are still to be verified.
     pub fn from_json(bytes: &[u8]) -> Result<Self, Error> {
-        Limit::CERTIFICATE_BYTES.admit(bytes.len() as u64)?;
-        let quoted = |error: serde_json::Error| format!("{:.300}", error.to_string()).escape_debug().to_string();
-        let unreadable = |error| malformed(format!("not a certificate: {}", quoted(error)));
-        let Versions { strc_certificate: format, cost_model } = serde_json::from_slice(bytes).map_err(unreadable)?;
-        require(
-            (format, cost_model) == (FORMAT_VERSION, COST_MODEL),
-            malformed(format!(
-                "it has format {format} and cost model {cost_model}; this strc reads {FORMAT_VERSION} and {COST_MODEL}"
-            )),
-        )?;
-        let file: File = serde_json::from_slice(bytes).map_err(unreadable)?;
+        let file: File = json::read(bytes, (FORMAT_VERSION, COST_MODEL))?;
         let types = read_tables(file.grades, file.declarations, file.types)?;
         Ok(Self { types, lemmas: file.lemmas, entry: file.entry })
     }
@@ -107,17 +90,4 @@ fn read_polynomial(terms: Vec<(String, Vec<u32>)>) -> Result<Polynomial, Fault> 
 
 fn malformed(reason: impl Into<String>) -> Fault {
     Fault::Malformed(reason.into())
-}
-
-/// An `Int` is written as a string, since many JSON readers round a number past 2^53.
-pub(crate) mod decimal {
-    use serde::{Deserialize, Deserializer, Serializer, de};
-
-    pub fn serialize<S: Serializer>(value: &i64, serializer: S) -> Result<S::Ok, S::Error> {
-        serializer.collect_str(value)
-    }
-
-    pub fn deserialize<'de, D: Deserializer<'de>>(deserializer: D) -> Result<i64, D::Error> {
-        String::deserialize(deserializer)?.parse().map_err(de::Error::custom)
-    }
 }

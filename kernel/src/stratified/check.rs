@@ -2,12 +2,11 @@
 
 use std::fmt;
 
-use crate::derivation::{exactly, fold};
+use super::derivation::{Accepted, exactly, fold};
+use super::term::Eraser;
+use super::{Context, Lemma, Measures, Rule, Sequent, Type, Types, Variable, data_rules, measures, rules};
 use crate::error::require;
-use crate::term::Eraser;
-use crate::{
-    Context, Error, Fault, Lemma, Measures, Rule, Sequent, Type, Types, Variable, data_rules, measures, rules,
-};
+use crate::{Error, Fault};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum System {
@@ -31,14 +30,6 @@ pub struct Judgement {
     pub measures: Measures,
     /// How much of the kernel's limit on effort it took.
     pub effort: u64,
-}
-
-/// What the later passes need to know of a rule that was accepted.
-#[derive(Clone, Debug)]
-pub(crate) struct Accepted {
-    pub ty: Type,
-    /// Where its premises end in the lemma.
-    pub premises: Vec<usize>,
 }
 
 #[derive(Clone)]

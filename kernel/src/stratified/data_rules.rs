@@ -1,8 +1,9 @@
 //! The rules that `STR+data` adds. They are ours, not the paper's.
 
-use crate::derivation::exactly;
+use super::derivation::exactly;
+use super::{Arm, Assumption, Context, DataRule, Grade, Node, Sequent, Type, Types, Variable};
+use crate::Fault;
 use crate::error::require;
-use crate::{Arm, Assumption, Context, DataRule, Fault, Grade, Node, Sequent, Type, Types, Variable};
 
 type Conclusion = Result<Sequent, Fault>;
 

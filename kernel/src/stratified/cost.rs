@@ -6,11 +6,11 @@
 
 use std::collections::BTreeMap;
 
-use crate::check::Accepted;
-use crate::context::merge;
-use crate::derivation::{exactly, fold};
+use super::context::merge;
+use super::derivation::{Accepted, exactly, fold};
+use super::{Arm, DataRule, Grade, Lemma, Node, Rule, Types, Variable};
 use crate::error::require;
-use crate::{Arm, DataRule, Error, Fault, Grade, Lemma, Node, Polynomial, Rule, Types, Variable};
+use crate::{Error, Fault, Polynomial};
 
 /// The effort of making a term of a polynomial. It is high so that the limit on effort bounds memory too.
 const NEW_TERM: u64 = 16;

@@ -4,8 +4,9 @@ use std::collections::HashMap;
 
 use indexmap::IndexSet;
 
-use crate::check::Accepted;
-use crate::{DataRule, DeclarationId, Fault, Lemma, Node, Operator, Rule, Type, TypeVariable, Types, Variable};
+use super::derivation::Accepted;
+use super::{DataRule, DeclarationId, Lemma, Node, Operator, Rule, Type, TypeVariable, Types, Variable};
+use crate::Fault;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct TermId(u32);
