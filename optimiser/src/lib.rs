@@ -8,6 +8,7 @@ pub mod arithmetic;
 pub mod low;
 mod lower;
 mod optimise;
+pub mod sized;
 mod translate;
 mod tree;
 

@@ -1,5 +1,9 @@
 //! What an engine is given and what it gives back.
 
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::Instant;
+
 /// An argument or a result, in the layout that its type calls for.
 ///
 /// Data is *flat*: written in prefix order, an `Int` as itself and a constructor as its index followed by its fields.
@@ -35,7 +39,7 @@ pub struct Flat {
 }
 
 /// Where an engine must stop.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug)]
 pub struct Limits {
     /// The most steps to take: the lesser of the bound and the user's limit.
     pub steps: u64,
@@ -43,6 +47,27 @@ pub struct Limits {
     pub nodes: u64,
     /// The most bytes to hold in the heap, the stack and the result together.
     pub memory: usize,
+    pub interrupt: Interrupt,
+}
+
+/// What may stop a run from outside. It is looked at about once in a million steps.
+#[derive(Clone, Debug, Default)]
+pub struct Interrupt {
+    pub cancelled: Option<Arc<AtomicBool>>,
+    pub deadline: Option<Instant>,
+}
+
+impl Interrupt {
+    pub const NEVER: Self = Self { cancelled: None, deadline: None };
+
+    /// Returns whether it may yet stop the run.
+    pub(crate) fn check(&self) -> Result<bool, Stop> {
+        match self {
+            Self { cancelled: Some(flag), .. } if flag.load(Ordering::Relaxed) => Err(Stop::Cancelled),
+            Self { deadline: Some(deadline), .. } if Instant::now() >= *deadline => Err(Stop::Deadline),
+            _ => Ok(self.cancelled.is_some() || self.deadline.is_some()),
+        }
+    }
 }
 
 /// A finished run.
@@ -52,8 +77,8 @@ pub struct Outcome {
     pub steps: u64,
 }
 
-/// Which of its [`Limits`] a run would have passed.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// Why a run has no result: it would have passed one of its [`Limits`], or the program failed.
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Stop {
     Steps,
     Nodes,
@@ -62,4 +87,16 @@ pub enum Stop {
     Refused,
     /// The count of a cell is full.
     References,
+    Cancelled,
+    Deadline,
+    Failed(Box<Failed>),
+}
+
+/// A failure of a sized program.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Failed {
+    pub message: Vec<u8>,
+    /// An index into the places of its core.
+    pub place: u32,
+    pub steps: u64,
 }

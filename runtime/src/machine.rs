@@ -4,36 +4,15 @@
 use std::ptr::NonNull;
 
 use crate::cell::{CODE, Cell, Header, THUNK_VALUE, duplicate, immediate};
-use crate::exchange::{Limits, Stop};
+use crate::exchange::{Limits, Outcome, Packed, Stop};
 use crate::heap::{Arena, Audit, Budget};
 use crate::locality::Locality;
 use crate::register;
+use crate::sized::{LARGEST_SMALL, Large};
 use crate::tables::{Output, Tables};
 
-/// What code may ask of the runtime. Each takes up to two words and returns one.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-#[repr(u8)]
-pub enum Service {
-    /// Returns a list of free cells of this many words.
-    Refill,
-    /// Returns a cell of this many words.
-    Allocate,
-    /// Adds a reference to a value, or gives one up.
-    Duplicate,
-    Release,
-    /// Takes back a cell of this many words, whose fields have been moved out.
-    Free,
-    /// Drops the last reference to a cell.
-    Destroy,
-    /// Moves a shared thunk's work into a new thunk, which it returns. The old one gets the given code and no value.
-    Steal,
-    /// Makes room in the output, which holds this many items, for one more.
-    GrowOutput,
-    /// Takes a value and writes it to the output. It is given how many there are, and returns one more.
-    EmitValue,
-    /// Says that a loop took this many turns to build a list, whose cells after the first may then change places.
-    Walked,
-}
+/// The steps between two looks at whether a run is to be interrupted.
+const SLICE: i64 = 1 << 20;
 
 pub struct Machine<'a> {
     pub(crate) tables: &'a Tables,
@@ -43,7 +22,10 @@ pub struct Machine<'a> {
     registers: NonNull<[u64]>,
     free_lists: u32,
     arena: Arena,
-    locality: Locality,
+    pub(crate) large: Large,
+    /// The fuel that the code has not been given yet.
+    reserve: i64,
+    pub(crate) locality: Locality,
     pub(crate) audit: Option<Audit>,
     /// The cells of a result that have fields still to write, and the word of the first such field.
     pub(crate) unwritten: Vec<(Cell, u32)>,
@@ -55,17 +37,21 @@ pub struct Machine<'a> {
 
 impl<'a> Machine<'a> {
     pub(crate) fn empty(tables: &'a Tables, limits: Limits) -> Self {
-        let largest = tables.shapes.iter().map(|shape| shape.words()).max().unwrap_or(0);
-        let mut registers = vec![0; tables.lookup_register(0) as usize];
-        registers.extend(tables.lookups.iter().flatten().map(|entry| *entry as u64));
-        registers.resize(tables.free_list_register(largest) as usize + 1, 0);
+        let arrays = if tables.sized.is_some() { LARGEST_SMALL } else { 0 };
+        let largest = tables.shapes.iter().map(|shape| shape.words()).fold(arrays, u32::max);
+        let mut registers = vec![0; tables.free_list_register(largest) as usize + 1];
+        let lookups = registers[tables.lookup_register(0) as usize..].iter_mut();
+        lookups.zip(tables.lookups.iter().flatten()).for_each(|(register, entry)| *register = *entry as u64);
+        registers[register::LITERALS as usize] = tables.sized.as_ref().map_or(0, |it| it.literals.as_ptr() as u64);
         Self {
             tables,
-            limits,
             budget: Budget::new(limits.memory),
+            limits,
             registers: NonNull::from(Box::leak(registers.into_boxed_slice())),
             free_lists: tables.free_list_register(0),
             arena: Arena::default(),
+            large: Large::default(),
+            reserve: 0,
             locality: Locality::default(),
             audit: tables.stress.then(Audit::default),
             unwritten: Vec::new(),
@@ -75,8 +61,52 @@ impl<'a> Machine<'a> {
         }
     }
 
-    /// The steps that the run may take. The code counts them down, and has taken too many when they are negative.
-    pub fn fuel(&self) -> i64 {
+    /// A machine that holds the arguments, and the fuel that its code starts with.
+    ///
+    /// # Panics
+    /// If the arguments are not of the forms that the program's signature names.
+    pub fn start(tables: &'a Tables, arguments: &'a [Packed], limits: Limits) -> Result<(Self, i64), Stop> {
+        let mut machine = match &tables.sized {
+            None => Self::new(tables, arguments, limits)?,
+            Some(layouts) => {
+                let mut machine = Self::empty(tables, limits);
+                machine.build_arguments(layouts, arguments)?;
+                machine
+            }
+        };
+        let fuel = machine.refuel(machine.fuel())?;
+        Ok((machine, fuel))
+    }
+
+    /// # Safety
+    /// The program of the tables ran on this machine, and returned `result` and `fuel`.
+    pub unsafe fn end(self, result: u64, fuel: i64) -> Result<Outcome, Stop> {
+        let (tables, left) = (self.tables, self.all_fuel(fuel));
+        // SAFETY: the caller's promise.
+        unsafe {
+            match &tables.sized {
+                None => self.finish(result, left),
+                Some(layouts) => self.write_result(layouts, fuel),
+            }
+        }
+    }
+
+    /// The code counts its fuel down, and comes here when that is negative. A run that can be interrupted gets its
+    /// fuel in slices, so looking for that costs its code nothing.
+    #[cold]
+    pub fn refuel(&mut self, fuel: i64) -> Result<i64, Stop> {
+        let left = Some(self.all_fuel(fuel)).filter(|left| *left >= 0).ok_or(Stop::Steps)?;
+        let given = if self.limits.interrupt.check()? { left.min(SLICE) } else { left };
+        self.reserve = left - given;
+        Ok(given)
+    }
+
+    pub(crate) fn all_fuel(&self, fuel: i64) -> i64 {
+        fuel + self.reserve
+    }
+
+    /// The steps that the run may take.
+    pub(crate) fn fuel(&self) -> i64 {
         // Refunds may lift the count a little above where it began.
         self.limits.steps.min(i64::MAX as u64 - u64::from(u32::MAX)) as i64
     }
@@ -104,7 +134,7 @@ impl<'a> Machine<'a> {
     }
 
     #[cold]
-    fn refill(&mut self, words: u32) -> Result<Cell, Stop> {
+    pub(crate) fn refill(&mut self, words: u32) -> Result<Cell, Stop> {
         match &mut self.audit {
             Some(audit) => audit.allocate(words, &mut self.budget),
             None => self.arena.cut(words, &mut self.budget),
@@ -137,49 +167,6 @@ impl<'a> Machine<'a> {
                 Some(cell) if cell.is_unique() => self.destroy(cell),
                 Some(cell) => cell.remove_reference(),
                 None => {}
-            }
-        }
-    }
-
-    /// It takes no memory, however deep the value is. A cell that waits for one of its fields to be destroyed keeps
-    /// that field's position in place of its count, and the next cell that waits in place of the field.
-    ///
-    /// # Safety
-    /// The caller owns the only reference to the cell.
-    unsafe fn destroy(&mut self, mut cell: Cell) {
-        let (tables, mut waiting, mut done) = (self.tables, Cell(0), 0);
-        // SAFETY: each cell that is reached is ours alone, and so are the references in its counted words.
-        unsafe {
-            loop {
-                let shape = &tables.shapes[cell.header().shape()];
-                let mut dying: Option<(u32, Cell)> = None;
-                let mut must_wait = false;
-                for (word, _) in (done + 1..).zip(&shape.counted[done as usize..]).filter(|(_, counted)| **counted) {
-                    match Cell::of(cell.get(word)) {
-                        Some(_) if dying.is_some() => {
-                            must_wait = true;
-                            break;
-                        }
-                        Some(field) if field.is_unique() => dying = Some((word, field)),
-                        Some(field) => field.remove_reference(),
-                        None => {}
-                    }
-                }
-                if let Some((word, _)) = dying.filter(|_| must_wait) {
-                    cell.set(0, u64::from(cell.header().0) << 32 | u64::from(word));
-                    cell.set(word, std::mem::replace(&mut waiting, cell).0);
-                } else {
-                    self.free(cell, shape.words());
-                }
-                (cell, done) = match dying {
-                    Some((_, field)) => (field, 0),
-                    None if waiting == Cell(0) => return,
-                    None => {
-                        let word = waiting.get(0) as u32;
-                        let next = Cell(waiting.get(word));
-                        (std::mem::replace(&mut waiting, next), word)
-                    }
-                };
             }
         }
     }
@@ -228,7 +215,7 @@ impl<'a> Machine<'a> {
 
     /// # Safety
     /// The thunk is live, and has not been evaluated.
-    unsafe fn steal(&mut self, thunk: Cell, code: u64) -> Result<u64, Stop> {
+    pub(crate) unsafe fn steal(&mut self, thunk: Cell, code: u64) -> Result<u64, Stop> {
         // SAFETY: a thunk has room for its value, and the next shape is the one that holds only that.
         unsafe {
             let work = self.copy(thunk)?;
@@ -241,7 +228,7 @@ impl<'a> Machine<'a> {
 
     /// # Safety
     /// The code has written `length` items.
-    unsafe fn grow_output(&mut self, length: usize) -> Result<(), Stop> {
+    pub(crate) unsafe fn grow_output(&mut self, length: usize) -> Result<(), Stop> {
         // SAFETY: the caller's promise, and both registers are among the fixed ones.
         unsafe {
             let (start, capacity) = if self.tables.output == Output::Integers {
@@ -257,31 +244,6 @@ impl<'a> Machine<'a> {
             self.registers().set(register::OUTPUT_CAPACITY, capacity as u64);
         }
         Ok(())
-    }
-
-    /// # Safety
-    /// The two words are what the service says that it takes.
-    pub unsafe fn serve(&mut self, service: Service, first: u64, second: u64) -> Result<u64, Stop> {
-        // SAFETY: the caller's promise.
-        unsafe {
-            match service {
-                Service::Refill => return Ok(self.refill(first as u32)?.0),
-                Service::Steal => return self.steal(Cell(first), second),
-                Service::Allocate => return Ok(self.allocate(first as u32)?.0),
-                Service::Duplicate => duplicate(first)?,
-                Service::Release => self.release(first),
-                Service::Free => self.free(Cell(first), second as u32),
-                Service::Destroy => self.destroy(Cell(first)),
-                Service::GrowOutput => self.grow_output(first as usize)?,
-                Service::Walked => self.locality.walked(first, second as usize, self.tables, &self.budget),
-                Service::EmitValue => {
-                    self.flatten(first, u64::MAX)?;
-                    self.release(first);
-                    return Ok(second + 1);
-                }
-            }
-        }
-        Ok(0)
     }
 }
 

@@ -4,12 +4,14 @@
 //! leaves that stack without unwinding it: its frames own nothing but cells, and those go with the machine.
 #![allow(unsafe_code)]
 
+use std::cell::Cell;
 use std::sync::LazyLock;
 
 use corosensei::stack::{DefaultStack, Stack};
 use corosensei::{Coroutine, CoroutineResult, Yielder};
 
 use crate::exchange::{Limits, Outcome, Packed, Stop};
+use crate::heap::MOST_MEMORY;
 use crate::{Machine, Service, Tables, register};
 
 /// A compiled program. It takes the registers and the fuel, leaves its result in the register
@@ -17,8 +19,7 @@ use crate::{Machine, Service, Tables, register};
 pub type Entry = unsafe extern "C" fn(registers: u64, fuel: i64) -> i64;
 
 /// What machine code passes for a request, where it is not the index of a service.
-pub const OUT_OF_FUEL: u64 = 0x100;
-/// It comes with the stack pointer.
+/// The first comes with the stack pointer.
 pub const OUT_OF_STACK: u64 = 0x101;
 pub const TOO_MANY_REFERENCES: u64 = 0x102;
 
@@ -34,6 +35,15 @@ const STACK_PIECE: usize = 16 << 10;
 
 /// The first stack of a run where addresses are scarce.
 const SMALL_STACK: usize = 4 << 20;
+
+/// A stack that a run has used more of than this is given back to the system.
+const KEPT_STACK: u64 = 256 << 10;
+
+thread_local! {
+    /// The stack of this thread's last run, and the bytes that a run may use of it. Mapping one takes longer than a
+    /// short run does.
+    static SPARE: Cell<Option<(DefaultStack, usize)>> = const { Cell::new(None) };
+}
 
 struct Session<'a, 'm> {
     machine: &'a mut Machine<'m>,
@@ -51,12 +61,14 @@ pub unsafe fn run(entry: Entry, tables: &Tables, arguments: &[Packed], limits: L
     // addresses, a run starts on a small one, and starts again on a larger one if it must. It has no effects to repeat.
     let mut size = if addresses_are_limited() { SMALL_STACK } else { usize::MAX };
     loop {
-        let (machine, mut is_cramped) = (Machine::new(tables, arguments, limits)?, false);
-        let wanted = machine.budget.left().min(size) + STACK_PIECE;
-        match DefaultStack::new(wanted + FRAME_ALLOWANCE + SERVICE_ALLOWANCE) {
+        let ((machine, fuel), mut is_cramped) = (Machine::start(tables, arguments, limits.clone())?, false);
+        let wanted = limits.memory.min(MOST_MEMORY as usize).min(size) + STACK_PIECE;
+        let spare = SPARE.try_with(Cell::take).ok().flatten().filter(|(_, room)| *room >= wanted);
+        let new = || DefaultStack::new(wanted + FRAME_ALLOWANCE + SERVICE_ALLOWANCE).map(|stack| (stack, wanted));
+        match spare.map_or_else(new, Ok) {
             Ok(stack) => {
                 // SAFETY: the caller's promise.
-                let ended = unsafe { run_on(stack, wanted, entry, machine, &mut is_cramped) };
+                let ended = unsafe { run_on(stack, entry, machine, fuel, &mut is_cramped) };
                 if !is_cramped {
                     return ended;
                 }
@@ -82,13 +94,13 @@ fn addresses_are_limited() -> bool {
 /// # Safety
 /// As for [`run`], and the stack has the allowances beyond `size` bytes.
 unsafe fn run_on(
-    stack: DefaultStack,
-    size: usize,
+    (mut stack, size): (DefaultStack, usize),
     entry: Entry,
     mut machine: Machine,
+    fuel: i64,
     is_cramped: &mut bool,
 ) -> Result<Outcome, Stop> {
-    let (registers, fuel) = (machine.registers(), machine.fuel());
+    let registers = machine.registers();
     let base = stack.base().get() as u64;
     let body = |yielder: &Yielder<(), Stop>, ()| {
         let mut session = Session { machine: &mut machine, yielder, floor: base - size as u64, is_cramped };
@@ -102,31 +114,32 @@ unsafe fn run_on(
     };
     // SAFETY: the coroutine is over before `machine` is used again, and no frame on its stack has a destructor.
     unsafe {
-        let mut coroutine = Coroutine::with_stack_unchecked(stack, body);
+        let mut coroutine = Coroutine::with_stack_unchecked(&mut stack, body);
         let ended = coroutine.resume(());
         coroutine.force_reset();
         drop(coroutine);
+        if base - registers.get(register::STACK_LIMIT) <= KEPT_STACK {
+            _ = SPARE.try_with(|spare| spare.set(Some((stack, size))));
+        }
         match ended {
-            CoroutineResult::Return(fuel) => machine.finish(registers.get(register::ANSWER), fuel),
+            CoroutineResult::Return(fuel) => machine.end(registers.get(register::ANSWER), fuel),
             CoroutineResult::Yield(stop) => Err(stop),
         }
     }
 }
 
-unsafe extern "C" fn serve(session: &mut Session, request: u64, first: u64, second: u64) -> u64 {
+unsafe extern "C" fn serve(session: &mut Session, request: u64, first: u64, second: u64, third: u64) -> u64 {
     // SAFETY: the code passes one of the constants or a `Service`, with the words that it takes.
     let answer = unsafe {
         match request {
-            OUT_OF_FUEL => Err(Stop::Steps),
             TOO_MANY_REFERENCES => Err(Stop::References),
             OUT_OF_STACK => session.extend_stack(first),
-            _ => session.machine.serve(std::mem::transmute::<u8, Service>(request as u8), first, second),
+            _ => session.machine.serve(std::mem::transmute::<u8, Service>(request as u8), [first, second, third]),
         }
     };
     answer.unwrap_or_else(|stop| {
-        loop {
-            session.yielder.suspend(stop);
-        }
+        session.yielder.suspend(stop);
+        unreachable!("a run that has stopped is never resumed")
     })
 }
 

@@ -12,8 +12,10 @@ pub const STACK_LIMIT: u32 = 3;
 /// Where a Church result is written, and how many items fit there.
 pub const OUTPUT: u32 = 4;
 pub const OUTPUT_CAPACITY: u32 = 5;
-/// The results of a function for which the processor has no register.
-pub const RESULTS: u32 = 6;
+/// The address of the texts that are written in a sized program.
+pub const LITERALS: u32 = 6;
+/// The results of a function for which the processor has no register, and the words of a failure.
+pub const RESULTS: u32 = 7;
 
 /// The most values that a function returns.
 pub const MAX_RESULTS: usize = 64;

@@ -3,6 +3,7 @@
 use nanoserde::{DeBin, SerBin};
 
 use crate::register;
+use crate::sized::Layouts;
 
 /// The fields of a cell.
 #[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
@@ -11,9 +12,21 @@ pub struct Shape {
     pub constructor: u32,
     /// For each word after the header, whether it holds a value and not a raw number.
     pub counted: Vec<bool>,
+    /// The bytes of each item if the cell is an array, and otherwise 0. An array's `counted` tells of one item.
+    pub stride: u32,
+    /// Whether no code ever gives such a cell a second reference, so that its count need not be read.
+    pub is_never_shared: bool,
 }
 
 impl Shape {
+    pub fn cell(constructor: u32, counted: Vec<bool>) -> Self {
+        Self { constructor, counted, stride: 0, is_never_shared: false }
+    }
+
+    pub fn array(stride: u32, counted: Vec<bool>) -> Self {
+        Self { stride, ..Self::cell(0, counted) }
+    }
+
     pub fn words(&self) -> u32 {
         self.counted.len() as u32 + 1
     }
@@ -72,6 +85,8 @@ pub struct Tables {
     pub lookups: Vec<Vec<i64>>,
     /// Whether every allocation and release goes to the runtime, which checks it.
     pub stress: bool,
+    /// A sized program has these in place of `scalars`, `inputs` and `output`.
+    pub sized: Option<Layouts>,
 }
 
 impl Tables {

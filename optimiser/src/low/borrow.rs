@@ -11,7 +11,6 @@ use std::mem::take;
 use rustc_hash::{FxHashMap, FxHashSet};
 use strc_kernel::Operator;
 
-use super::counts::consumes;
 use super::{
     Block, Callee, Class, Function, FunctionId, Instruction, Operand, Operation, Transfer, Value, live_on_entry, values,
 };
@@ -48,7 +47,7 @@ fn exit_as_operation(transfer: &Transfer) -> Operation {
     match transfer {
         Transfer::TailCall(callee) => Operation::Call(*callee),
         Transfer::Jump | Transfer::Return => Operation::Call(Callee::Code),
-        Transfer::Branch(_) | Transfer::Switch(_) => Operation::Header,
+        Transfer::Branch(_) | Transfer::Switch(_) | Transfer::Fail(..) => Operation::Header,
     }
 }
 
@@ -78,7 +77,7 @@ fn inspected(functions: &[Function]) -> FxHashSet<(FunctionId, usize)> {
                         Operation::Call(Callee::Direct(callee)) => {
                             passers.entry((callee, position)).or_default().push((id, whole))
                         }
-                        _ if consumes(operation, position) => kept.push((id, whole)),
+                        _ if operation.consumes(position) => kept.push((id, whole)),
                         _ => {}
                     }
                 }
@@ -174,7 +173,7 @@ impl Lender {
             }
         }
         let mut before = Vec::new();
-        for (position, operand) in operands.iter_mut().enumerate().filter(|(it, _)| consumes(*operation, *it)) {
+        for (position, operand) in operands.iter_mut().enumerate().filter(|(it, _)| operation.consumes(*it)) {
             before.push(
                 match (operand.value().is_some_and(|value| borrowed.contains(&value)), lent.contains(&position)) {
                     (false, true) => copy(function.fresh(Class::Raw), *operand),

@@ -9,7 +9,7 @@ use std::mem::take;
 use rustc_hash::FxHashSet;
 
 use super::reuse::Husks;
-use super::{Block, Class, Function, Instruction, Item, Operand, Operation, Transfer, Value, live_on_entry, values};
+use super::{Block, Class, Function, Instruction, Operand, Operation, Transfer, Value, live_on_entry, values};
 use crate::CompileError;
 
 pub fn count_references(function: &mut Function, husks: &Husks) -> Result<(), CompileError> {
@@ -53,16 +53,6 @@ fn own_reused_cells(function: &mut Function, husks: &Husks) {
 
 fn load(field: Value, word: u32, cell: Operand) -> Instruction {
     Instruction::new(&[field], Operation::Load(word), &[cell])
-}
-
-pub fn consumes(operation: Operation, operand: usize) -> bool {
-    use Operation::*;
-    match operation {
-        Construct(_) | Rebuild(..) | Own(_) | SetRegister(_) | Call(_) => true,
-        Emit(self::Item::Value) => operand == 0,
-        Store(_) => operand == 1,
-        _ => false,
-    }
 }
 
 /// Goes through a block from its end.
@@ -127,7 +117,7 @@ impl Counter<'_> {
         instruction.targets.iter().for_each(|target| self.define(*target));
         let operands = instruction.operands.iter().enumerate();
         let (consumed, seen): (Vec<_>, Vec<_>) =
-            operands.partition(|(position, _)| consumes(instruction.operation, *position));
+            operands.partition(|(position, _)| instruction.operation.consumes(*position));
         let [consumed, seen] =
             [consumed, seen].map(|it| it.into_iter().filter_map(|(_, it)| it.value()).collect::<Vec<_>>());
         for value in seen {

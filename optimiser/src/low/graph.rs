@@ -4,7 +4,8 @@ use std::mem::take;
 
 use rustc_hash::FxHashMap;
 
-use super::{Callee, Function, FunctionId, LOOP_HEAD, Module, Operand, Operation, Transfer, Value, values};
+use crate::Few;
+use super::{Block, Callee, Function, FunctionId, LOOP_HEAD, Module, Operand, Operation, Transfer, Value, values};
 
 /// Values that are to be replaced wherever they occur.
 #[derive(Default)]
@@ -18,8 +19,16 @@ impl Aliases {
         operand
     }
 
-    pub fn apply(&self, function: &mut Function) {
-        for block in &mut function.blocks {
+    /// Notes that a parameter is one of its arguments, if all the others are that one or the parameter itself.
+    pub fn note_copy(&mut self, parameter: Value, arguments: impl Iterator<Item = Operand>) {
+        let mut others = arguments.map(|argument| self.resolve(argument)).filter(|it| *it != parameter.into());
+        if let Some(only) = others.next().filter(|first| others.all(|other| other == *first)) {
+            self.0.entry(parameter).or_insert(only);
+        }
+    }
+
+    pub fn apply(&self, blocks: &mut [Block]) {
+        for block in blocks {
             let operands = block.instructions.iter_mut().flat_map(|instruction| &mut instruction.operands);
             operands.chain(&mut block.exit.operands).for_each(|operand| *operand = self.resolve(*operand));
         }
@@ -51,6 +60,14 @@ pub fn remove_unused_functions(module: &mut Module) {
         }
         module.functions.push(function);
     }
+}
+
+pub fn predecessors(blocks: &[Block]) -> Vec<Few<usize>> {
+    let mut predecessors = vec![Few::new(); blocks.len()];
+    for (index, block) in blocks.iter().enumerate() {
+        block.exit.targets.iter().for_each(|target| predecessors[*target].push(index));
+    }
+    predecessors
 }
 
 /// By block, how many edges enter it.

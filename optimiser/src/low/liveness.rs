@@ -2,7 +2,8 @@
 
 use rustc_hash::FxHashSet;
 
-use super::{Block, Class, Function, LOOP_HEAD, Operand, Value};
+use super::graph::predecessors;
+use super::{Block, Class, Function, Value, values};
 use crate::CompileError;
 
 /// The most pairs of a block and a value that is live in it, in one function.
@@ -30,7 +31,7 @@ impl Function {
             let mut needed = live.on_exit(block);
             for instruction in block.instructions.iter().rev() {
                 instruction.targets.iter().for_each(|target| _ = needed.remove(target));
-                needed.extend(super::values(&instruction.operands));
+                needed.extend(values(&instruction.operands));
                 pressure += needed.len();
             }
         }
@@ -40,23 +41,41 @@ impl Function {
 
 /// Follows the values of the classes that `follows` accepts.
 pub fn live_on_entry(function: &Function, follows: impl Fn(Class) -> bool) -> Result<Live, CompileError> {
-    let mut live = Live(vec![Vec::new(); function.blocks.len()]);
-    // The first sweep finds what the loop's head needs, and the second carries that round the loop.
-    for _ in 0..if function.has_loop { 2 } else { 1 } {
-        let mut pairs = 0;
-        for (index, block) in function.blocks.iter().enumerate().rev() {
-            let mut needed = live.on_exit(block);
-            needed.extend(block.operands().filter_map(Operand::value).filter(|value| follows(function.class(*value))));
-            let defined = block.instructions.iter().flat_map(|instruction| &instruction.targets);
-            defined.chain(&block.parameters).for_each(|value| _ = needed.remove(value));
-            pairs += needed.len();
-            CompileError::admit("the values held across the branches of one function", pairs, MOST_PAIRS)?;
-            live.0[index] = needed.into_iter().collect();
-            live.0[index].sort_unstable();
+    let (live, pairs) = follow(&function.blocks, |value| follows(function.class(value)), MOST_PAIRS);
+    CompileError::admit("the values held across the branches of one function", pairs, MOST_PAIRS).map(|()| live)
+}
+
+/// The same with no limit. A value may be defined in several blocks.
+pub fn live_in_blocks(blocks: &[Block], follows: impl Fn(Value) -> bool) -> Live {
+    follow(blocks, follows, usize::MAX).0
+}
+
+/// Walks back from each use of a value to its definitions. It gives up once it has more than `most` pairs.
+fn follow(blocks: &[Block], follows: impl Fn(Value) -> bool, most: usize) -> (Live, usize) {
+    // A value, whether the block uses it before it defines it, and the block.
+    let mut mentions = Vec::new();
+    for (index, block) in blocks.iter().enumerate() {
+        let mut defined: FxHashSet<_> = block.parameters.iter().copied().filter(|it| follows(*it)).collect();
+        let steps = block.instructions.iter().map(|it| (&it.operands[..], &it.targets[..]));
+        for (operands, targets) in steps.chain([(&block.exit.operands[..], &[][..])]) {
+            let exposed = values(operands).filter(|value| follows(*value) && !defined.contains(value));
+            mentions.extend(exposed.map(|value| (value, true, index)));
+            defined.extend(targets.iter().filter(|target| follows(**target)));
         }
-        if function.has_loop && live.0[LOOP_HEAD].is_empty() {
-            break;
+        mentions.extend(defined.into_iter().map(|value| (value, false, index)));
+    }
+    mentions.sort_unstable();
+    let (entries, mut live, mut pairs) = (predecessors(blocks), vec![Vec::new(); blocks.len()], 0);
+    let (mut defines, mut pending) = (vec![None; blocks.len()], Vec::new());
+    for (value, is_use, index) in mentions {
+        if is_use { pending.push(index) } else { defines[index] = Some(value) }
+        while let Some(block) = pending.pop().filter(|_| pairs <= most) {
+            if live[block].last() != Some(&value) {
+                live[block].push(value);
+                pairs += 1;
+                pending.extend(entries[block].iter().filter(|entry| defines[**entry] != Some(value)));
+            }
         }
     }
-    Ok(live)
+    (Live(live), pairs)
 }

@@ -1,16 +1,18 @@
 //! The language that all three engines run: first-order functions over machine words, in SSA form.
 //!
-//! A function's blocks are in order: every jump goes forward, except those to the head of its one loop. A counted
-//! value is owned by one name, and an operation either consumes an operand or only looks at it. The passes here turn
-//! tail recursion into that loop, and then make ownership explicit.
+//! A function's blocks are in order: every jump goes forward, except those to the head of a loop. A counted value is
+//! owned by one name, and an operation either consumes an operand or only looks at it. The passes here finish a
+//! stratified program: they turn tail recursion into a function's one loop, and then make ownership explicit. A sized
+//! program comes from [its own passes](crate::sized), with any nest of loops.
 
 mod borrow;
 mod charges;
 mod counts;
-mod graph;
+pub(crate) mod graph;
 mod liveness;
 mod locality;
 mod loops;
+mod operation;
 mod peephole;
 mod prefetch;
 mod print;
@@ -22,11 +24,11 @@ mod ticks;
 mod verify;
 
 use rustc_hash::FxHashMap;
-use strc_kernel::Operator;
 use strc_runtime::Tables;
-use strc_runtime::cell::Header;
+use strc_runtime::sized::Cause;
 
-pub use liveness::live_on_entry;
+pub use liveness::{Live, live_in_blocks, live_on_entry};
+pub use operation::{Element, FloatOperator, Operation};
 pub use verify::{Flaw, Level, Malformed};
 
 pub use crate::tree::Item;
@@ -62,7 +64,11 @@ pub enum Operand {
 pub enum Class {
     /// A word that owns nothing.
     Raw,
+    /// The same, held where the processor does arithmetic on floats.
+    Float,
     Counted,
+    /// A counted value that arrives with no reference, because something else keeps it allocated.
+    Lent,
     /// A cell of this many words whose fields have been moved out.
     Husk(u32),
 }
@@ -74,7 +80,7 @@ pub struct Function {
     /// By value.
     pub classes: Vec<Class>,
     pub results: usize,
-    /// Whether block [`LOOP_HEAD`] is jumped to from below.
+    /// Whether it is of a stratified program, and block [`LOOP_HEAD`] is jumped to from below.
     pub has_loop: bool,
 }
 
@@ -94,66 +100,6 @@ pub struct Instruction {
     pub targets: Few<Value>,
     pub operation: Operation,
     pub operands: Few<Operand>,
-}
-
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub enum Operation {
-    Binary(Operator),
-    /// The second operand if the first is 1, and the third if it is 0.
-    Select,
-    /// Takes this many steps from the fuel.
-    Charge,
-    /// The word by which a cell names this function.
-    Code(FunctionId),
-    Register(u32),
-    SetRegister(u32),
-    /// The register that is as many after this one as the operand says.
-    Lookup(u32),
-    /// An item of an input, from the address of its end and a negative index.
-    Item(Item),
-    /// Writes an item of the result, from the item and how many came before. It returns one more.
-    Emit(Item),
-    /// The value of an integer, and the integer of a value.
-    Box,
-    Unbox {
-        consumes: bool,
-    },
-    /// The same for an integer that is known to be immediate.
-    Tag,
-    Untag,
-    /// A word of a cell. No count changes.
-    Load(u32),
-    Store(u32),
-    /// The [`Header`] of a cell.
-    Header,
-    /// A new cell with these fields.
-    Construct(Header),
-    /// The same in the husk that is the first operand, which had the first header.
-    Rebuild(Header, Header),
-    /// All the fields of a cell. Counting replaces it by loads and one of the next two, or by duplications.
-    Unpack(Header),
-    /// A cell as a husk that still holds its fields, which are the receiver's to load. A shared cell is copied.
-    Own(Header),
-    /// Gives up the cell that is the first operand, and keeps those of its fields that are not absent.
-    Release(Header),
-    /// Gives back a husk of this many words.
-    Free(u32),
-    /// A cell of two words that no value refers to, and its end, which comes before the function's.
-    Scratch,
-    EndScratch,
-    /// See [`Service::Walked`](strc_runtime::Service::Walked). It does nothing for a short walk.
-    Walked,
-    /// Its operand with one more reference.
-    Share,
-    Duplicate,
-    Drop,
-    /// Says that a value is immediate, so that it need not be dropped.
-    Forget,
-    /// A hint that the cell of a value, if it has one, is wanted soon.
-    Prefetch,
-    /// See [`Service::Steal`](strc_runtime::Service::Steal).
-    Steal,
-    Call(Callee),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -184,6 +130,8 @@ pub enum Transfer {
     #[default]
     Return,
     TailCall(Callee),
+    /// Ends the run at this place of the core, and gives nothing up. The operands are those of the cause.
+    Fail(Cause, u32),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -238,7 +186,7 @@ impl Module {
     }
 
     /// The limits that the engines take for granted.
-    fn admit(&self) -> Result<(), CompileError> {
+    pub(crate) fn admit(&self) -> Result<(), CompileError> {
         // A word's offset in bytes fits 31 bits, and a shape's index fits a header.
         const MOST: usize = 1 << 26;
         let shapes = &self.tables.shapes;
@@ -255,9 +203,11 @@ impl Module {
         for function in &mut self.functions {
             for block in &mut function.blocks {
                 block.ticks = 0;
-                block.instructions.retain(|instruction| instruction.operation != Operation::Charge);
+                block.instructions.retain(|instruction| !matches!(instruction.operation, Operation::Charge | Operation::Poll));
             }
-            graph::tidy(function);
+            if self.tables.sized.is_none() {
+                graph::tidy(function);
+            }
         }
         Self { counts_steps: false, ..self }
     }
@@ -309,6 +259,26 @@ impl Block {
         self.instructions.iter().any(|instruction| matches!(instruction.operation, Operation::Call(_)))
     }
 
+    pub fn fails(&self) -> bool {
+        matches!(self.exit.transfer, Transfer::Fail(..))
+    }
+
+    /// Its parameters, and the targets of its instructions.
+    pub fn definitions(&self) -> impl Iterator<Item = Value> {
+        self.parameters.iter().chain(self.instructions.iter().flat_map(|instruction| &instruction.targets)).copied()
+    }
+
+    /// Replaces each value, where it is defined and where it is used.
+    pub(crate) fn rename(&mut self, name: impl Fn(Value) -> Value) {
+        let rename = |operand: &mut Operand| *operand = operand.value().map_or(*operand, |value| name(value).into());
+        for Instruction { targets, operands, .. } in &mut self.instructions {
+            targets.iter_mut().for_each(|target| *target = name(*target));
+            operands.iter_mut().for_each(rename);
+        }
+        self.parameters.iter_mut().for_each(|parameter| *parameter = name(*parameter));
+        self.exit.operands.iter_mut().for_each(rename);
+    }
+
     /// Those of its instructions and its exit.
     pub fn operands(&self) -> impl Iterator<Item = Operand> {
         self.instructions.iter().flat_map(|instruction| &instruction.operands).chain(&self.exit.operands).copied()
@@ -324,6 +294,12 @@ impl Instruction {
 impl Exit {
     pub(crate) fn new(transfer: Transfer, operands: &[Operand], targets: &[usize]) -> Self {
         Self { transfer, operands: operands.into(), targets: targets.into() }
+    }
+}
+
+impl Value {
+    pub fn index(self) -> usize {
+        self.0 as usize
     }
 }
 

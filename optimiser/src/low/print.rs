@@ -1,4 +1,5 @@
-//! The low-level code as text. A value is `r` if it is raw, `c` if it is counted, and `h` if it is a husk.
+//! The low-level code as text. A value is `r` if it is raw, `d` if it is a float, `c` if it is counted, `l` if it is
+//! lent, and `h` if it is a husk.
 
 use std::fmt;
 
@@ -31,6 +32,7 @@ impl fmt::Display for Function {
                 Transfer::Branch(test) => format!("if {test:?}").to_lowercase(),
                 Transfer::Switch(keys) => format!("switch {keys:?}"),
                 Transfer::Return => "return".into(),
+                Transfer::Fail(cause, place) => format!("fail {cause:?} at {place}").to_lowercase(),
                 Transfer::TailCall(callee) => format!("tail {}", Operation::Call(*callee)),
             };
             let targets: String = block.exit.targets.iter().map(|target| format!(" b{target}")).collect();
@@ -47,6 +49,8 @@ impl Function {
         let text = |operand: &Operand| match (*operand, self.class(*operand)) {
             (Operand::Value(value), Class::Raw) => format!(" r{}", value.0),
             (Operand::Value(value), Class::Counted) => format!(" c{}", value.0),
+            (Operand::Value(value), Class::Float) => format!(" d{}", value.0),
+            (Operand::Value(value), Class::Lent) => format!(" l{}", value.0),
             (Operand::Value(value), Class::Husk(_)) => format!(" h{}", value.0),
             (Operand::Constant(constant), _) => format!(" {constant}"),
             (Operand::Absent, _) => " _".into(),
@@ -66,6 +70,13 @@ impl fmt::Display for Operation {
             Self::Unpack(header) => format!("unpack #{}", header.shape()),
             Self::Own(header) => format!("own #{}", header.shape()),
             Self::Release(header) => format!("release #{}", header.shape()),
+            Self::Field(header, word) => format!("field #{}.{word}", header.shape()),
+            Self::Element(it) => format!("element {}/{}", it.word, it.stride),
+            Self::TakeElement(it) => format!("take element {}/{}", it.word, it.stride),
+            Self::SetElement(it) => format!("set element {}/{}", it.word, it.stride),
+            Self::Replace(header) => format!("replace #{}", header.shape()),
+            Self::Append(header) => format!("append #{}", header.shape()),
+            Self::Shorten(header) => format!("shorten #{}", header.shape()),
             Self::Call(Callee::Direct(function)) => format!("call f{}", function.0),
             Self::Call(Callee::Code) => "enter".into(),
             Self::Call(Callee::Checked) => "apply".into(),

@@ -33,7 +33,7 @@ pub fn replace_branches(function: &mut Function) {
         }
     }
     (0..function.blocks.len()).for_each(|block| absorb(function, block, usize::MAX, &entries, &mut aliases));
-    aliases.apply(function);
+    aliases.apply(&mut function.blocks);
     tidy(function);
 }
 

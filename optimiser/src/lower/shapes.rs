@@ -31,7 +31,7 @@ impl Shapes {
             Form::Sequence(_) => Output::Values,
             Form::Data(_) => Output::Data,
         };
-        let shapes = vec![Shape { constructor: 0, counted: vec![false] }];
+        let shapes = vec![Shape::cell(0, vec![false])];
         let constants = constants as u32;
         let tables = Tables {
             shapes,
@@ -41,6 +41,7 @@ impl Shapes {
             constants,
             lookups: Vec::new(),
             stress,
+            sized: None,
         };
         let mut shapes = Self { tables, data: <_>::default(), closures: <_>::default(), scalars: <_>::default() };
         let mut types = None;
@@ -80,7 +81,7 @@ impl Shapes {
         let first = *self.data.entry(data).or_insert_with(|| {
             let first = shapes.len();
             for (constructor, fields) in (0..).zip(layouts.constructors(data)) {
-                shapes.push(Shape { constructor, counted: fields.iter().map(|it| *it != Field::Integer).collect() });
+                shapes.push(Shape::cell(constructor, fields.iter().map(|it| *it != Field::Integer).collect()));
             }
             first
         });
@@ -97,8 +98,8 @@ impl Shapes {
         let shapes = &mut self.tables.shapes;
         let shape = *self.closures.entry((counted, is_thunk)).or_insert_with_key(|(counted, _)| {
             let shape = shapes.len();
-            shapes.push(Shape { constructor: 0, counted: counted.clone() });
-            let evaluated = Shape { constructor: 0, counted: (0..counted.len()).map(|field| field == 1).collect() };
+            shapes.push(Shape::cell(0, counted.clone()));
+            let evaluated = Shape::cell(0, (0..counted.len()).map(|field| field == 1).collect());
             shapes.extend(is_thunk.then_some(evaluated));
             shape
         });

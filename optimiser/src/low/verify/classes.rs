@@ -27,9 +27,9 @@ pub struct Sorts {
 impl From<Class> for Sort {
     fn from(class: Class) -> Self {
         match class {
-            Class::Counted => Self::Reference,
+            Class::Counted | Class::Lent => Self::Reference,
             Class::Husk(words) => Self::Husk(words),
-            Class::Raw => Self::Number,
+            Class::Raw | Class::Float => Self::Number,
         }
     }
 }
@@ -138,14 +138,30 @@ impl Checker<'_> {
             // The fields of a borrowed cell are raw.
             Unpack(_) if self.function.class(operands[0]) == Class::Raw => return Ok(()),
             Unpack(header) => return self.pass(operands, [Reference]).and(self.bind(targets, self.fields(header))),
-            Own(header) => (&[Reference], self.husk(header)),
+            Own(header) => (&[vec![Reference], self.fields(header)].concat(), self.husk(header)),
+            // Code that no run reaches may look into an immediate.
+            Field(header, word) => (&[Reference], self.fields(header)[word as usize - 1]),
+            Length => (&[Reference], Number),
+            Element(_) => (&[Reference, Number], Word),
+            TakeElement(_) => (&[Reference, Number], Reference),
+            SetElement(_) => (&[Reference, Number, Word], Word),
+            Reserve | Shorten(_) => (&[Reference], Reference),
+            Replace(header) => (&[vec![Reference, Number], self.fields(header)].concat(), Reference),
+            Append(header) => (&[vec![Reference], self.fields(header)].concat(), Reference),
+            Serve(_) => (&[Word; 3], Word),
+            Select if self.function.class(targets[0]) == Class::Lent => (&[Number, Reference, Reference], Reference),
+            Item(_) => (&[Number; 2], Number),
+            Find => (&[Number; 4], Number),
+            Poll | Below | Checked(_) | Float(_) | FloatCompare(_) | Literal(_) | Mismatch => (&[Number; 3], Number),
+            // The words of a sized program's arguments, of its result and of a hole may be of any sort.
+            Register(_) | SetRegister(_) | Store(_) if self.module.tables.sized.is_some() => (&[Word; 2], Word),
             Release(header) => (&[vec![Reference], self.fields(header)].concat(), Word),
             Free(words) => (&[Sort::Husk(words)], Word),
             Load(_) => (&[], Word),
             // This is how a reference is lent, and how the address of a hole is found.
             Binary(Operator::Add) if matches!(operands[1], Operand::Constant(_)) => (&[Word], Number),
             Emit(self::Item::Value) => (&[Reference, Number], Number),
-            Binary(_) | Select | Charge | Code(_) | Register(_) | Lookup(_) | Item(_) | Emit(_) | Tag | Scratch
+            Binary(_) | Select | Charge | Code(_) | Register(_) | Lookup(_) | Emit(_) | Tag | Scratch
             | EndScratch => (&[Number; 3], Number),
             Box => (&[Number], Reference),
             Unbox { consumes: false } | Untag | Header | Prefetch | Walked | Forget => (&[Word, Number], Number),
@@ -163,6 +179,7 @@ impl Checker<'_> {
             Transfer::Jump => self.enter(self.function, targets[0], operands),
             Transfer::Branch(crate::low::Test::True) | Transfer::Switch(_) => self.pass(operands, [Sort::Number]),
             Transfer::Branch(_) => self.pass(operands, [Sort::Word]),
+            Transfer::Fail(..) => self.pass(operands, [Sort::Number; 2]),
             Transfer::Return => self.pass(operands, self.own.results.iter().copied()),
             Transfer::TailCall(callee) => {
                 let mut results = self.call(*callee, operands)?.iter().zip(&self.own.results);

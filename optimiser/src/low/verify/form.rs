@@ -49,15 +49,31 @@ impl Form<'_> {
             Code(function) => function.0 < self.module.functions.len(),
             Register(register) | SetRegister(register) => register < registers,
             Lookup(first) => first.saturating_add(256) <= registers,
+            Field(header, word) => (1..=self.fields(header)?).contains(&(word as usize)),
+            Element(it) | TakeElement(it) | SetElement(it) => it.word < it.stride.div_ceil(8),
+            Literal(offset) => self.module.tables.sized.as_ref().is_some_and(|it| offset as usize <= it.literals.len()),
             _ => true,
         };
+        // An operation on bytes may have more operands, which only keep them allocated.
+        let with_owners = |least: usize| (operands.len().clamp(least, least + 2), 1);
+        let taken = |header: self::Header| self.module.tables.shapes[header.shape()].counted_words().count();
         require(exists, Flaw::Unknown)?;
         let counts = match *operation {
-            Code(_) | Register(_) | Scratch => (0, 1),
+            Poll => (0, 0),
+            Code(_) | Register(_) | Scratch | Literal(_) => (0, 1),
             Charge | SetRegister(_) | Free(_) | EndScratch | Duplicate | Drop | Forget | Prefetch => (1, 0),
-            Lookup(_) | Box | Unbox { .. } | Tag | Untag | Load(_) | Header => (1, 1),
+            Lookup(_) | Box | Unbox { .. } | Tag | Untag | Load(_) | Header | Field(..) | Length | Reserve => (1, 1),
             Store(_) | Walked => (2, 0),
-            Binary(_) | Item(_) | Emit(_) | Steal => (2, 1),
+            Binary(_) | Emit(_) | Steal | Below | FloatCompare(_) | Element(_) | TakeElement(_) => (2, 1),
+            Float(operator) => (1 + usize::from(operator.is_binary()), 1),
+            Checked(_) => (2, 2),
+            SetElement(_) => (3, 0),
+            Item(_) => with_owners(2),
+            Mismatch | Serve(_) => with_owners(3),
+            Find => with_owners(4),
+            Replace(header) => (2 + self.fields(header)?, 1 + taken(header)),
+            Append(header) => (1 + self.fields(header)?, 1),
+            Shorten(header) => self.fields(header).map(|_| (1, 1 + taken(header)))?,
             Select => (3, 1),
             // A second operand is only kept alive.
             Share => (operands.len().clamp(1, 2), 1),
@@ -67,11 +83,11 @@ impl Form<'_> {
                 (1 + self.fields(new)?, 1)
             }
             Unpack(header) => (1, self.fields(header)?),
-            Own(header) => self.fields(header).map(|_| (1, 1))?,
+            Own(header) => self.fields(header).map(|fields| (if operands.len() > 1 { 1 + fields } else { 1 }, 1))?,
             Release(header) => (1 + self.fields(header)?, 0),
             Call(callee) => self.call(callee, operands.len())?,
         };
-        let has_fields = matches!(operation, Construct(_) | Rebuild(..) | Release(_));
+        let has_fields = matches!(operation, Construct(_) | Rebuild(..) | Release(_) | Own(_));
         require(counts == (operands.len(), targets.len()), Flaw::Count)?;
         require(has_fields || !operands.contains(&Operand::Absent), Flaw::Count)
     }
@@ -87,6 +103,7 @@ impl Form<'_> {
             Transfer::Branch(_) => (1, 2),
             Transfer::Switch(keys) => (1, keys.len() + 1),
             Transfer::Return => (results, 0),
+            Transfer::Fail(..) => (exit.operands.len().min(3), 0),
             Transfer::TailCall(callee) => {
                 let (operands, returned) = self.call(*callee, exit.operands.len())?;
                 require(returned == results, Flaw::Count)?;

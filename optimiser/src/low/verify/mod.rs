@@ -79,7 +79,7 @@ impl Module {
             each(&|id| classes::check(self, &sorts, id))?;
         }
         if level >= Level::Ownership {
-            each(&|id| ownership::check(&self.functions[id]))?;
+            each(&|id| ownership::check(self, &self.functions[id]))?;
         }
         Ok(())
     }

@@ -1,0 +1,138 @@
+//! Replaces a branch between two short stretches of arithmetic by both of them and a choice of their results.
+//!
+//! The steps are chosen in the same way as the results, so the arm that is not taken is never charged.
+
+use std::mem::take;
+
+use rustc_hash::FxHashMap;
+
+use super::routine::{Kind, Routine, charge, is_harmless, work};
+use super::tidy::tidy;
+use crate::Operator::{self, Add, Subtract};
+use crate::low::Operand::Constant;
+use crate::low::graph::{Aliases, predecessors};
+use crate::low::{Block, FloatOperator, Instruction, Operand, Operation, Test, Transfer, Value};
+
+/// The most instructions of both arms, and results that differ, together.
+const MOST_WORK: usize = 8;
+
+pub fn replace_branches(routine: &mut Routine) {
+    let mut entries: Vec<_> = predecessors(&routine.blocks).iter().map(|entries| entries.len()).collect();
+    let (mut aliases, mut increments) = (Aliases::default(), FxHashMap::default());
+    for Instruction { targets, operation, operands } in routine.instructions() {
+        if let (Operation::Binary(Add), &[from, Constant(1)]) = (operation, &operands[..]) {
+            increments.insert(Operand::from(targets[0]), from);
+        }
+    }
+    for index in (0..routine.blocks.len()).rev() {
+        let exit = &routine.blocks[index].exit;
+        let (Transfer::Branch(Test::True), &[yes, no]) = (&exit.transfer, &exit.targets[..]) else { continue };
+        if !is_worthwhile(routine, &routine.blocks[yes], &routine.blocks[no]) {
+            continue;
+        }
+        let [mut block, yes, no] = [index, yes, no].map(|block| take(&mut routine.blocks[block]));
+        let condition = block.exit.operands[0];
+        Merger { routine, increments: &increments, block: &mut block, condition }.merge(yes, no);
+        // What follows may now be part of an arm of the branch around this one.
+        if let &[join] = &block.exit.targets[..] {
+            entries[join] -= 1;
+            if entries[join] == 1 && join > index && work(&routine.blocks[join]) <= MOST_WORK {
+                let mut next = take(&mut routine.blocks[join]);
+                aliases.0.extend(next.parameters.iter().copied().zip(block.exit.operands));
+                block.instructions.append(&mut next.instructions);
+                block.exit = next.exit;
+            }
+        }
+        routine.blocks[index] = block;
+    }
+    aliases.apply(&mut routine.blocks);
+    tidy(routine);
+}
+
+fn is_cheap(instruction: &Instruction) -> bool {
+    use FloatOperator::{Divide, Floor, SquareRoot};
+    match instruction.operation {
+        Operation::Binary(Operator::Divide | Operator::Remainder) => matches!(instruction.operands[1], Constant(_)),
+        Operation::Float(Divide | Floor | SquareRoot) => false,
+        operation => is_harmless(operation) || operation == Operation::Charge,
+    }
+}
+
+fn is_worthwhile(routine: &Routine, yes: &Block, no: &Block) -> bool {
+    if !matches!(yes.exit.transfer, Transfer::Jump | Transfer::Return)
+        || (&yes.exit.transfer, &yes.exit.targets) != (&no.exit.transfer, &no.exit.targets)
+    {
+        return false;
+    }
+    let mut differing = (0..yes.exit.operands.len()).filter(|it| yes.exit.operands[*it] != no.exit.operands[*it]);
+    // A choice of floats is a branch again on some processors, and a choice of owners would leave one unreleased.
+    work(yes) + work(no) + differing.clone().count() <= MOST_WORK
+        && yes.instructions.iter().chain(&no.instructions).all(is_cheap)
+        && differing.all(|position| matches!(passed_kind(routine, yes, position), Kind::Raw | Kind::Lent(_)))
+}
+
+fn passed_kind(routine: &Routine, arm: &Block, position: usize) -> Kind {
+    let parameter = |join: &usize| -> Option<Value> { routine.blocks[*join].parameters.get(position).copied() };
+    match arm.exit.targets.first() {
+        Some(join) => parameter(join).map_or(Kind::Raw, |it| routine.kind(it)),
+        None => routine.results[position],
+    }
+}
+
+struct Merger<'a> {
+    routine: &'a mut Routine,
+    /// By value, the one that it is 1 more than.
+    increments: &'a FxHashMap<Operand, Operand>,
+    block: &'a mut Block,
+    condition: Operand,
+}
+
+impl Merger<'_> {
+    fn merge(&mut self, mut yes: Block, mut no: Block) {
+        let [(fixed_yes, other_yes), (fixed_no, other_no)] = [&mut yes, &mut no].map(|arm| self.absorb(arm));
+        let common = fixed_yes.min(fixed_no);
+        self.block.instructions.push(charge(Constant(common)));
+        let steps = [(other_yes, fixed_yes), (other_no, fixed_no)].map(|(other, fixed)| self.binary(Add, other, Constant(fixed - common)));
+        let steps = self.select(Kind::Raw, steps[0], steps[1]);
+        self.block.instructions.push(charge(steps));
+        for (position, other) in no.exit.operands.into_iter().enumerate() {
+            let own = yes.exit.operands[position];
+            let is_lent = [own, other].iter().find_map(|it| self.routine.kind(*it).cell_type());
+            yes.exit.operands[position] = self.select(is_lent.map_or(Kind::Raw, Kind::Lent), own, other);
+        }
+        self.block.exit = yes.exit;
+    }
+
+    /// Takes an arm's work. Returns its steps that are constant, and the others.
+    fn absorb(&mut self, arm: &mut Block) -> (i64, Operand) {
+        let (mut fixed, mut other) = (0, Constant(0));
+        for instruction in take(&mut arm.instructions) {
+            match (instruction.operation, &instruction.operands[..]) {
+                (Operation::Charge, &[Constant(steps)]) => fixed += steps,
+                (Operation::Charge, &[steps]) => other = self.binary(Add, other, steps),
+                _ => self.block.instructions.push(instruction),
+            }
+        }
+        (fixed, other)
+    }
+
+    fn binary(&mut self, operator: Operator, a: Operand, b: Operand) -> Operand {
+        match (operator, a, b) {
+            (Add, Constant(0), only) | (Add, only, Constant(0)) => only,
+            _ => self.routine.binary(&mut self.block.instructions, operator, a, b),
+        }
+    }
+
+    fn select(&mut self, kind: Kind, yes: Operand, no: Operand) -> Operand {
+        let is_next = |a: Operand, b: Operand| match (a, b) {
+            (Constant(a), Constant(b)) => a.wrapping_sub(b) == 1,
+            _ => self.increments.get(&a) == Some(&b),
+        };
+        match () {
+            _ if yes == no => yes,
+            _ if is_next(yes, no) => self.binary(Add, no, self.condition),
+            _ if is_next(no, yes) => self.binary(Subtract, no, self.condition),
+            _ => self.routine.push(&mut self.block.instructions, kind, Operation::Select, &[self.condition, yes, no]),
+        }
+    }
+}
