@@ -57,7 +57,7 @@ pub fn run(
     let allowed = allowance.steps.unwrap_or(u64::MAX).min(i64::MAX as u64);
     let certified = u64::try_from(&bound).unwrap_or(u64::MAX);
     let memory = allowance.memory.unwrap_or_else(system::default_memory);
-    let limits = Limits { steps: certified.min(allowed), nodes: allowed, memory };
+    let limits = Limits { steps: certified.min(allowed), nodes: allowed, memory, interrupt: strc_runtime::Interrupt::NEVER };
 
     let start = Instant::now();
     match execute(arguments, limits) {

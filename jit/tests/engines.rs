@@ -7,7 +7,7 @@ use strc_optimiser::{Module, Options};
 use strc_runtime::{Limits, Outcome, Stop};
 use strc_vm::Bytecode;
 
-const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28 };
+const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28, interrupt: strc_runtime::Interrupt::NEVER };
 
 fn check(text: &str) -> Compiled {
     let source = Source { name: "test".into(), text: text.into() };

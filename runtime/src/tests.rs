@@ -20,7 +20,7 @@ fn tables(stress: bool) -> Tables {
 }
 
 fn machine(tables: &Tables, memory: usize) -> Machine<'_> {
-    Machine::new(tables, &[], Limits { steps: 0, nodes: u64::MAX, memory }).unwrap()
+    Machine::new(tables, &[], Limits { steps: 0, nodes: u64::MAX, memory, interrupt: crate::Interrupt::NEVER }).unwrap()
 }
 
 fn list(machine: &mut Machine, items: impl DoubleEndedIterator<Item = i64>) -> Result<u64, Stop> {

@@ -34,6 +34,29 @@ impl Writer<'_> {
         self.builder.ins().uextend(WORD, holds)
     }
 
+    /// The result that wraps, and whether it is exact.
+    pub(super) fn checked(&mut self, operator: Operator, operands: &[Operand]) -> [Value; 2] {
+        let (a, b, result) = (self.operand(operands[0]), self.operand(operands[1]), self.binary(operator, operands));
+        let at = self.builder.ins();
+        // With a constant it is one comparison, which the processor fuses with its branch.
+        let fits = match (operator, operands[1]) {
+            (Operator::Add, Operand::Constant(0..)) | (Operator::Subtract, Operand::Constant(..0)) => {
+                at.icmp(IntCC::SignedGreaterThanOrEqual, result, a)
+            }
+            (Operator::Add | Operator::Subtract, Operand::Constant(_)) => at.icmp(IntCC::SignedLessThanOrEqual, result, a),
+            _ => {
+                let (result, overflows) = match operator {
+                    Operator::Add => at.sadd_overflow(a, b),
+                    Operator::Subtract => at.ssub_overflow(a, b),
+                    _ => at.smul_overflow(a, b),
+                };
+                let fits = self.builder.ins().icmp_imm_u(IntCC::Equal, overflows, 0);
+                return [result, self.builder.ins().uextend(WORD, fits)];
+            }
+        };
+        [result, self.builder.ins().uextend(WORD, fits)]
+    }
+
     fn divide(&mut self, wants_quotient: bool, a: Value, b: Value, divisor: Operand) -> Value {
         let signed = |this: &mut Self| {
             if wants_quotient { this.builder.ins().sdiv(a, b) } else { this.builder.ins().srem(a, b) }

@@ -130,14 +130,18 @@ impl Writer<'_> {
     pub(super) fn fill(&mut self, cell: Value, header: Option<Header>, fields: &[Operand]) -> Value {
         let header = header.map_or(Operand::Absent, |header| Operand::Constant(header.fresh() as i64));
         for (word, field) in (0..).zip([&header].into_iter().chain(fields)).filter(|(_, it)| **it != Operand::Absent) {
-            let field = self.operand(*field);
+            let field = self.as_held(*field);
             self.store(cell, word, field);
         }
         cell
     }
 
     pub(super) fn own(&mut self, header: Header, cell: Value) -> Value {
-        let (shape, is_unique) = (&self.module.tables.shapes[header.shape()], self.is_unique(cell));
+        let shape = &self.module.tables.shapes[header.shape()];
+        if shape.is_never_shared {
+            return cell;
+        }
+        let is_unique = self.is_unique(cell);
         let [husk] = self.detour(is_unique, When::RarelyFalse, [cell], |this| {
             let copy = this.allocate(shape.words());
             this.fill(copy, Some(header), &[]);
@@ -157,7 +161,6 @@ impl Writer<'_> {
     /// `kept` has the cell, and then an operand for each of its words.
     pub(super) fn release(&mut self, header: Header, kept: &[Operand]) {
         let (shape, cell) = (&self.module.tables.shapes[header.shape()], self.operand(kept[0]));
-        let is_unique = self.is_unique(cell);
         let unique = |this: &mut Self| {
             for word in shape.counted_words().filter(|word| kept[*word as usize] == Operand::Absent) {
                 let field = this.load(cell, word);
@@ -166,6 +169,11 @@ impl Writer<'_> {
             this.free(cell, shape.words());
             []
         };
+        if shape.is_never_shared {
+            unique(self);
+            return;
+        }
+        let is_unique = self.is_unique(cell);
         self.either(is_unique, unique, |this| {
             for field in kept[1..].iter().filter(|field| **field != Operand::Absent) {
                 let field = this.operand(*field);

@@ -1,15 +1,16 @@
 //! The blocks of a function, its calls, and the checks of its fuel and its stack.
 
 use cranelift::frontend::Switch;
-use cranelift::prelude::{Block, InstBuilder, IntCC, Value, Variable};
+use cranelift::prelude::{Block, InstBuilder, IntCC, TrapCode, Type, Value, Variable};
 use cranelift_module::FuncId;
-use strc_optimiser::low::{self, Callee, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer};
+use strc_optimiser::low::{self, Callee, Class, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer};
 use strc_runtime::cell::{CODE, Header};
-use strc_runtime::native::{OUT_OF_FUEL, OUT_OF_STACK};
+use strc_runtime::native::OUT_OF_STACK;
+use strc_runtime::sized::LENGTH;
 use strc_runtime::{Service, register};
 
-use super::writer::When;
-use super::{WORD, Writer, own_signature};
+use super::writer::{TRUSTED, When};
+use super::{FLOAT, WORD, Writer, own_signature};
 
 /// Up to this many comparisons cost less than a jump through a table.
 const FEW_CASES: usize = 6;
@@ -29,6 +30,10 @@ fn ways_out(function: &Function) -> Vec<bool> {
     leaves
 }
 
+fn type_of(function: &Function, value: low::Value) -> Type {
+    if function.class(value) == Class::Float { FLOAT } else { WORD }
+}
+
 impl Writer<'_> {
     /// The first of the parameters is the fuel.
     pub(super) fn function(&mut self, function: &Function, parameters: &[Value]) {
@@ -37,41 +42,47 @@ impl Writer<'_> {
         self.values = vec![None; function.classes.len()];
         let blocks: Vec<_> = function.blocks.iter().map(|_| self.builder.create_block()).collect();
         for (block, made) in function.blocks.iter().zip(&blocks) {
-            let values: Vec<_> =
-                block.parameters.iter().map(|_| self.builder.append_block_param(*made, WORD)).collect();
-            self.define(&block.parameters, &values);
+            let types = block.parameters.iter().map(|parameter| type_of(function, *parameter));
+            let values: Vec<_> = types.map(|ty| self.builder.append_block_param(*made, ty)).collect();
+            self.define(function, &block.parameters, &values);
         }
         let calls = function.blocks.iter().any(low::Block::calls);
         let goes_on = function.blocks.iter().any(|block| matches!(block.exit.transfer, Transfer::TailCall(_)));
         if calls {
             self.check_stack();
         }
-        self.jump(blocks[0], &parameters[1..]);
+        let given = function.blocks[0].parameters.iter().zip(&parameters[1..]);
+        let arguments: Vec<_> = given.map(|(parameter, word)| self.cast(*word, type_of(function, *parameter))).collect();
+        self.jump(blocks[0], &arguments);
 
         let leaves = ways_out(function);
         // A run can go on only by looping, by calling, or by returning through its callers, so its fuel is checked there.
+        // A sized program says so itself.
+        let must_check = self.module.counts_steps && self.module.tables.sized.is_none();
         let mut has_called = vec![false; blocks.len()];
         let checked = if function.has_loop { Some(LOOP_HEAD) } else { (calls || goes_on).then_some(0) };
         for (index, block) in function.blocks.iter().enumerate() {
-            self.enter(blocks[index], leaves[index]);
-            if checked == Some(index) && self.module.counts_steps {
+            self.enter(blocks[index], leaves[index] || block.fails());
+            if checked == Some(index) && must_check {
                 self.check_fuel(fuel);
             }
             if block.ticks != 0 {
                 self.charge(fuel, Operand::Constant(block.ticks));
             }
-            block.instructions.iter().for_each(|instruction| self.instruction(instruction, fuel));
+            block.instructions.iter().for_each(|instruction| self.instruction(function, instruction, fuel));
             let is_back = has_called[index] || block.calls();
             block.exit.targets.iter().for_each(|target| has_called[*target] |= is_back);
-            if is_back && block.exit.targets.is_empty() && self.module.counts_steps {
+            if is_back && block.exit.targets.is_empty() && must_check {
                 self.check_fuel(fuel);
             }
             self.exit(&block.exit, &blocks, fuel);
         }
     }
 
-    fn define(&mut self, targets: &[low::Value], values: &[Value]) {
-        targets.iter().zip(values).for_each(|(target, value)| self.values[target.0 as usize] = Some(*value));
+    fn define(&mut self, function: &Function, targets: &[low::Value], values: &[Value]) {
+        for (target, value) in targets.iter().zip(values) {
+            self.values[target.index()] = Some(self.cast(*value, type_of(function, *target)));
+        }
     }
 
     fn check_stack(&mut self) {
@@ -84,9 +95,10 @@ impl Writer<'_> {
     }
 
     fn check_fuel(&mut self, fuel: Variable) {
-        let fuel = self.builder.use_var(fuel);
-        let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, fuel, 0);
-        self.stop_if(is_spent, OUT_OF_FUEL);
+        let left = self.builder.use_var(fuel);
+        let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, left, 0);
+        let [left] = self.detour(is_spent, When::RarelyTrue, [left], |this| [this.answer(Service::Refuel as u64, left, left)]);
+        self.builder.def_var(fuel, left);
     }
 
     fn charge(&mut self, fuel: Variable, steps: Operand) {
@@ -95,10 +107,25 @@ impl Writer<'_> {
         self.builder.def_var(fuel, after);
     }
 
-    fn instruction(&mut self, Instruction { targets, operation, operands }: &Instruction, fuel: Variable) {
+    fn instruction(&mut self, function: &Function, Instruction { targets, operation, operands }: &Instruction, fuel: Variable) {
         let first = |this: &mut Self| this.operand(operands[0]);
         let result = match *operation {
             Operation::Binary(operator) => self.binary(operator, operands),
+            Operation::Checked(operator) => {
+                let results = self.checked(operator, operands);
+                return self.define(function, targets, &results);
+            }
+            Operation::Float(operator) => self.float(operator, operands),
+            Operation::FloatCompare(comparison) => self.compare_floats(comparison, operands),
+            Operation::Field(_, word) => {
+                let cell = first(self);
+                self.builder.ins().load(type_of(function, targets[0]), TRUSTED, cell, 8 * word as i32)
+            }
+            Operation::Element(element) | Operation::TakeElement(element) => {
+                self.element(element, operands, type_of(function, targets[0]))
+            }
+            Operation::SetElement(element) => return self.set_element(element, operands),
+            Operation::Poll => return self.check_fuel(fuel),
             Operation::Construct(header) => self.construct(header, operands),
             Operation::Rebuild(old, new) => {
                 let husk = first(self);
@@ -108,7 +135,7 @@ impl Writer<'_> {
             Operation::Charge => return self.charge(fuel, operands[0]),
             Operation::Call(callee) => {
                 let results = self.call_and_wait(callee, operands, targets.len(), fuel);
-                return self.define(targets, &results);
+                return self.define(function, targets, &results);
             }
             operation => {
                 let operands = self.operands(operands);
@@ -116,12 +143,28 @@ impl Writer<'_> {
                 result
             }
         };
-        self.define(targets, &[result]);
+        self.define(function, targets, &[result]);
     }
 
     fn operation(&mut self, operation: Operation, operands: &[Value]) -> Option<Value> {
         Some(match operation {
             Operation::Select => self.builder.ins().select(operands[0], operands[1], operands[2]),
+            Operation::Below => {
+                let holds = self.builder.ins().icmp(IntCC::UnsignedLessThan, operands[0], operands[1]);
+                self.builder.ins().uextend(WORD, holds)
+            }
+            Operation::Literal(offset) => {
+                let literals = self.register(register::LITERALS);
+                self.builder.ins().iadd_imm_s(literals, i64::from(offset))
+            }
+            Operation::Find => self.find(operands[0], operands[1], operands[2], operands[3]),
+            Operation::Mismatch => self.mismatch(operands[0], operands[1], operands[2]),
+            Operation::Serve(service) => {
+                let request = self.constant(service as i64);
+                self.serve([request, operands[0], operands[1], operands[2]])
+            }
+            Operation::Length => self.load(operands[0], LENGTH),
+            Operation::Reserve => self.reserve(operands[0]),
             Operation::Code(function) => self.address(self.names.functions[function.0]),
             Operation::Register(register) => self.register(register),
             Operation::Lookup(first) => self.lookup(first, operands[0]),
@@ -196,8 +239,18 @@ impl Writer<'_> {
         let target = |position: usize| blocks[targets[position]];
         match transfer {
             Transfer::Jump => {
-                let arguments = self.operands(operands);
+                let types = self.builder.func.dfg.block_param_types(target(0));
+                let types: Vec<_> = types.collect();
+                let arguments: Vec<_> = operands.iter().zip(types).map(|(operand, ty)| self.typed(*operand, ty)).collect();
                 self.jump(target(0), &arguments);
+            }
+            Transfer::Fail(cause, place) => {
+                for (register, word) in (register::RESULTS..).zip(self.operands(operands)) {
+                    self.set_register(register, word);
+                }
+                let (failure, fuel) = (self.constant(cause.at(*place) as i64), self.builder.use_var(fuel));
+                self.request(Service::Fail as u64, failure, fuel);
+                self.builder.ins().trap(TrapCode::unwrap_user(1));
             }
             Transfer::Branch(test) => {
                 let value = self.operand(operands[0]);

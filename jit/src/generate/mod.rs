@@ -5,8 +5,10 @@
 //! processor's registers, so that it costs the fast path around it nothing.
 
 mod arithmetic;
+mod arrays;
 mod cells;
 mod control;
+mod floats;
 mod sinking;
 mod writer;
 
@@ -28,6 +30,7 @@ use crate::target::{results_in_registers, without_optimiser};
 pub use writer::Writer;
 
 pub const WORD: Type = types::I64;
+const FLOAT: Type = types::F64;
 
 /// In instructions.
 const LONG_FUNCTION: usize = 8_000;
@@ -95,12 +98,9 @@ impl<'a> Generator<'a> {
                 writer.function(function, &parameters);
             })?;
         }
-        self.define(self.names.serve, |writer, mut arguments| {
-            arguments.insert(0, writer.register(register::SESSION));
-            let (signature, code) =
-                (writer.builder.import_signature(signature(native, 4, 1)), writer.register(register::SERVE));
-            let call = writer.builder.ins().call_indirect(signature, code, &arguments);
-            writer.set_register(register::ANSWER, writer.builder.inst_results(call)[0]);
+        self.define(self.names.serve, |writer, arguments| {
+            let answer = writer.serve([arguments[0], arguments[1], arguments[2], arguments[2]]);
+            writer.set_register(register::ANSWER, answer);
             writer.builder.ins().return_(&[]);
         })?;
         let entry = self.output.declare_function("entry", Linkage::Local, &signature(native, 2, 1))?;

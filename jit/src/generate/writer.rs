@@ -1,14 +1,14 @@
 //! What every part of the generator writes with.
 
 use cranelift::codegen::ir::{BlockArg, FuncRef};
-use cranelift::prelude::{Block, FunctionBuilder, InstBuilder, MemFlagsData, TrapCode, Value};
+use cranelift::prelude::{Block, FunctionBuilder, InstBuilder, MemFlagsData, TrapCode, Type, Value};
 use cranelift_module::FuncId;
 use rustc_hash::{FxHashMap, FxHashSet};
 use strc_optimiser::Module;
 use strc_optimiser::low::Operand;
 use strc_runtime::register;
 
-use super::{Names, WORD};
+use super::{FLOAT, Names, WORD, signature};
 use crate::target::results_in_registers;
 
 pub const TRUSTED: MemFlagsData = MemFlagsData::trusted();
@@ -66,12 +66,33 @@ impl<'a> Writer<'a> {
         self.builder.ins().iconst(WORD, value)
     }
 
+    /// As a word.
     pub(super) fn operand(&mut self, operand: Operand) -> Value {
+        self.typed(operand, WORD)
+    }
+
+    pub(super) fn typed(&mut self, operand: Operand, ty: Type) -> Value {
         match operand {
-            Operand::Value(value) => self.values[value.0 as usize].expect("blocks are in order"),
+            Operand::Constant(bits) if ty == FLOAT => self.builder.ins().f64const(f64::from_bits(bits as u64)),
+            _ => {
+                let value = self.as_held(operand);
+                self.cast(value, ty)
+            }
+        }
+    }
+
+    /// As a word or a float, whichever it is.
+    pub(super) fn as_held(&mut self, operand: Operand) -> Value {
+        match operand {
+            Operand::Value(value) => self.values[value.index()].expect("blocks are in order"),
             Operand::Constant(constant) => self.constant(constant),
             Operand::Absent => self.constant(0),
         }
+    }
+
+    pub(super) fn cast(&mut self, value: Value, ty: Type) -> Value {
+        let is_other = self.builder.func.dfg.value_type(value) != ty;
+        if is_other { self.builder.ins().bitcast(ty, MemFlagsData::new(), value) } else { value }
     }
 
     pub(super) fn operands(&mut self, operands: &[Operand]) -> Vec<Value> {
@@ -114,7 +135,15 @@ impl<'a> Writer<'a> {
         self.builder.inst_results(call).to_vec()
     }
 
-    /// Makes a request of the runtime.
+    /// Calls the runtime as C does, with a request and its three words. That is the quicker way for what is done often.
+    pub(super) fn serve(&mut self, words: [Value; 4]) -> Value {
+        let signature = self.builder.import_signature(signature(self.output.isa().default_call_conv(), 5, 1));
+        let (code, session) = (self.register(register::SERVE), self.register(register::SESSION));
+        let call = self.builder.ins().call_indirect(signature, code, &[&[session], &words[..]].concat());
+        self.builder.inst_results(call)[0]
+    }
+
+    /// Makes a request of the runtime, and keeps every register.
     pub(super) fn request(&mut self, request: u64, first: Value, second: Value) {
         let request = self.constant(request as i64);
         self.call(self.names.serve, &[request, first, second]);
@@ -151,7 +180,7 @@ impl<'a> Writer<'a> {
         }
     }
 
-    fn block(&mut self, is_cold: bool) -> Block {
+    pub(super) fn block(&mut self, is_cold: bool) -> Block {
         let block = self.builder.create_block();
         if is_cold || self.is_cold {
             self.builder.set_cold_block(block);

@@ -60,7 +60,7 @@ fn counters(routine: &Routine, flow: &Flow) -> Vec<bool> {
     let mut sums = FxHashMap::default();
     // By block, a value that its test shows to be less than another, so that adding 1 to it cannot wrap.
     let mut lesser = Scoped::default();
-    for (index, block) in routine.blocks.iter().enumerate() {
+    for block in &routine.blocks {
         for Instruction { targets, operation, operands } in &block.instructions {
             let is_tested = targets.last().is_some_and(|it| block.exit.operands[..] == [(*it).into()])
                 && block.exit.transfer == Transfer::Branch(Test::True);

@@ -3,8 +3,9 @@
 use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
 use strc_optimiser::arithmetic::{mirrored, negated};
-use strc_optimiser::low::{self, Block, Function, Item, Module, Operand, Operation, Test, Transfer, Value};
+use strc_optimiser::low::{self, Block, Element, FloatOperator, Function, Item, Module, Operand, Operation, Test, Transfer, Value};
 use strc_runtime::cell::Header;
+use strc_runtime::sized::{ITEMS, LENGTH};
 
 use super::slots::{self, Slots};
 use super::{
@@ -13,7 +14,7 @@ use super::{
 };
 
 /// The slots past the values' own, for constants that an instruction needs in a slot and for cycles of moves.
-const TEMPORARIES: Slot = 2;
+const TEMPORARIES: Slot = 3;
 
 pub fn assemble(module: &Module) -> Bytecode {
     let (mut code, mut starts, mut largest_frame) = (Vec::new(), Vec::new(), 0);
@@ -52,7 +53,7 @@ fn jump_targets(instruction: &mut Instruction) -> &mut [Address] {
     use Instruction::*;
     match instruction {
         Jump { target, .. } | IfCell { target, .. } | IfThunk { target, .. } => std::slice::from_mut(target),
-        IfEqual(it) | IfNotEqual(it) | IfLess(it) | IfLessOrEqual(it) | IfGreater(it) | IfGreaterOrEqual(it) => {
+        IfEqual(it) | IfNotEqual(it) | IfLess(it) | IfLessOrEqual(it) | IfGreater(it) | IfGreaterOrEqual(it) | IfBelow(it) | IfNotBelow(it) => {
             std::slice::from_mut(&mut it.target)
         }
         Switch { targets, .. } => targets,
@@ -81,7 +82,7 @@ impl Assembler<'_> {
         operands.iter().map(|operand| self.source(*operand)).collect()
     }
 
-    /// A slot that holds the operand at `position`, which is 0 or 1.
+    /// A slot that holds the operand at `position`, which is 0, 1 or 2.
     fn slot(&mut self, operands: &[Operand], position: usize) -> Slot {
         let from = self.source(operands[position]);
         if from.plus == 0 {
@@ -103,24 +104,41 @@ impl Assembler<'_> {
     /// Returns its address.
     fn block(&mut self, index: usize) -> Address {
         let (block, address) = (&self.function.blocks[index], self.code.len() as Address);
-        let jump_pays = block.exit.transfer == Transfer::Jump && !block.calls();
-        if block.ticks != 0 && !jump_pays {
-            self.code.push(Instruction::Charge(self.source(Operand::Constant(block.ticks))));
+        // Every jump, call and return checks the fuel, and a jump also pays.
+        let (mut instructions, mut ticks) = (&block.instructions[..], block.ticks);
+        let jump_pays = block.exit.transfer == Transfer::Jump && (ticks == 0 || !block.calls());
+        if ticks != 0 && !jump_pays {
+            self.code.push(Instruction::Charge(self.source(Operand::Constant(ticks))));
         }
-        let comparison = block.instructions.last().filter(|last| {
-            matches!(last.operation, Operation::Binary(operator) if operator.is_comparison())
+        while let (true, [before @ .., last]) = (jump_pays, instructions) {
+            match (last.operation, &last.operands[..]) {
+                (Operation::Charge, [Operand::Constant(steps)]) => ticks += steps,
+                (Operation::Poll, _) if block.exit.targets[0] != index + 1 => {}
+                _ => break,
+            }
+            instructions = before;
+        }
+        let comparison = instructions.last().filter(|last| {
+            (matches!(last.operation, Operation::Binary(operator) if operator.is_comparison()) || last.operation == Operation::Below)
                 && block.exit.transfer == Transfer::Branch(Test::True)
                 && block.exit.operands[..] == [last.targets[0].into()]
                 && self.uses[last.targets[0].0 as usize] == 1
         });
-        let length = block.instructions.len() - usize::from(comparison.is_some());
-        block.instructions[..length].iter().for_each(|instruction| self.instruction(instruction));
+        for (position, instruction) in instructions[..instructions.len() - usize::from(comparison.is_some())].iter().enumerate() {
+            let is_last_check = match instructions.get(position + 1) {
+                Some(next) => matches!(next.operation, Operation::Call(_)),
+                None => matches!(block.exit.transfer, Transfer::Return | Transfer::TailCall(_)),
+            };
+            if instruction.operation != Operation::Poll || !is_last_check {
+                self.instruction(instruction);
+            }
+        }
 
         let (operands, targets) = (&block.exit.operands, &block.exit.targets);
         match &block.exit.transfer {
             Transfer::Jump => {
                 self.moves(&self.function.blocks[targets[0]].parameters, operands);
-                self.jump(index, targets[0], if jump_pays { block.ticks } else { 0 });
+                self.jump(index, targets[0], if jump_pays { ticks } else { 0 });
             }
             Transfer::Branch(test) => {
                 let falls = usize::from(targets[0] != index + 1);
@@ -133,6 +151,10 @@ impl Assembler<'_> {
                 keys.iter().zip(targets).for_each(|(key, target)| table[*key as usize] = *target as Address);
                 let key = self.slot(operands, 0);
                 self.code.push(Instruction::Switch { key, targets: table.into() });
+            }
+            Transfer::Fail(cause, place) => {
+                let words = std::array::from_fn(|word| self.source(operands.get(word).copied().unwrap_or(Operand::Absent)));
+                self.code.push(Instruction::Fail(cause.at(*place), Box::new(words)));
             }
             Transfer::Return => self.code.push(Instruction::Return(self.sources(operands))),
             Transfer::TailCall(callee) => self.code.push(Instruction::TailCall(self.call(*callee, operands, &[]))),
@@ -158,6 +180,10 @@ impl Assembler<'_> {
         let (operator, a, b) = match (test, fused) {
             (Test::True, Some(low::Instruction { operation: Operation::Binary(operator), operands, .. })) => {
                 self.arrange(*operator, operands)
+            }
+            (Test::True, Some(low::Instruction { operands, .. })) => {
+                let comparison = Comparison { a: self.slot(operands, 0), b: self.source(operands[1]), target };
+                return self.code.push(if is { Instruction::IfBelow(comparison) } else { Instruction::IfNotBelow(comparison) });
             }
             (Test::True, _) => self.arrange(Operator::NotEqual, &[operands[0], Operand::Constant(0)]),
             _ => {
@@ -251,7 +277,8 @@ impl Assembler<'_> {
             Operation::Unbox { consumes } => Instruction::Unbox { to, from: self.slot(operands, 0), consumes },
             Operation::Tag => Instruction::Tag { to, from: self.slot(operands, 0) },
             Operation::Untag => Instruction::Untag { to, from: self.slot(operands, 0) },
-            Operation::Load(word) => Instruction::Load { to, cell: self.slot(operands, 0), word },
+            Operation::Length => Instruction::Load { to, cell: self.slot(operands, 0), word: LENGTH },
+            Operation::Load(word) | Operation::Field(_, word) => Instruction::Load { to, cell: self.slot(operands, 0), word },
             Operation::Store(word) => {
                 Instruction::Store { cell: self.slot(operands, 0), word, from: self.source(operands[1]) }
             }
@@ -263,6 +290,12 @@ impl Assembler<'_> {
                     return;
                 }
                 Instruction::Rebuild { to, husk, fields }
+            }
+            Operation::Own(header) if self.module.tables.shapes[header.shape()].is_never_shared => {
+                match self.source(operands[0]) {
+                    from if from.slot == to => return,
+                    from => Instruction::Move { to, from },
+                }
             }
             Operation::Own(_) => Instruction::Own { to, cell: self.slot(operands, 0) },
             Operation::Release(header) => {
@@ -285,7 +318,36 @@ impl Assembler<'_> {
             Operation::Drop => Instruction::Drop(self.slot(operands, 0)),
             Operation::Steal => Instruction::Steal(binary(self)),
             Operation::Call(callee) => Instruction::Call(self.call(callee, operands, targets)),
-            Operation::Unpack(_) | Operation::Forget => unreachable!("counting has removed it"),
+            Operation::Poll => Instruction::Poll,
+            Operation::Below => Instruction::Below(binary(self)),
+            Operation::Checked(operator) => {
+                let Binary { to, a, b } = binary(self);
+                Instruction::Checked { operator, to, fits: self.slots.of(targets[1]), a, b }
+            }
+            Operation::Float(FloatOperator::Add) => Instruction::FloatAdd(binary(self)),
+            Operation::Float(FloatOperator::Subtract) => Instruction::FloatSubtract(binary(self)),
+            Operation::Float(FloatOperator::Multiply) => Instruction::FloatMultiply(binary(self)),
+            Operation::Float(operator) => {
+                let b = self.source(operands[operands.len() - 1]);
+                Instruction::Float(operator, Binary { to, a: self.slot(operands, 0), b })
+            }
+            Operation::FloatCompare(comparison) => Instruction::FloatCompare(comparison, binary(self)),
+            Operation::Literal(offset) => Instruction::Literal { to, offset },
+            Operation::Find => Instruction::Find { to, operands: self.sources(operands) },
+            Operation::Mismatch => Instruction::Mismatch { to, operands: self.sources(operands) },
+            Operation::Serve(service) => Instruction::Serve { service, to, operands: self.sources(operands) },
+            Operation::Element(Element { stride, word }) | Operation::TakeElement(Element { stride, word }) => {
+                let (array, index) = (self.slot(operands, 0), self.slot(operands, 1));
+                Instruction::Element { to, array, index, stride, offset: 8 * (ITEMS + word) }
+            }
+            Operation::SetElement(Element { stride, word }) => {
+                let [array, index, from] = [0, 1, 2].map(|position| self.slot(operands, position));
+                Instruction::SetElement { from, array, index, stride, offset: 8 * (ITEMS + word) }
+            }
+            Operation::Reserve => Instruction::Reserve { to, array: self.slot(operands, 0) },
+            Operation::Unpack(_) | Operation::Forget | Operation::Replace(_) | Operation::Append(_) | Operation::Shorten(_) => {
+                unreachable!("counting has removed it")
+            }
         };
         self.code.push(instruction);
     }

@@ -6,19 +6,21 @@
 
 use strc_kernel::Operator;
 use strc_optimiser::arithmetic::evaluate;
-use strc_optimiser::low::Item;
+use strc_optimiser::low::{FloatOperator, Item};
 use strc_runtime::cell::{CODE, Cell, Header, duplicate};
+use strc_runtime::sized::{CAPACITY, LENGTH, bytes};
 use strc_runtime::{LONG_WALK, Machine, Outcome, Service, Stop, integer, register};
 
+use super::sized::{checked, compare_floats, find, float, mismatch};
 use super::{
     Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Slot, Source, ZERO,
 };
 
-pub fn run(bytecode: &Bytecode, mut machine: Machine) -> Result<Outcome, Stop> {
+pub fn run(bytecode: &Bytecode, mut machine: Machine, fuel: i64) -> Result<Outcome, Stop> {
     // SAFETY: the machine was made from the tables of this bytecode.
     unsafe {
-        let (result, fuel) = interpret(bytecode, &mut machine)?;
-        machine.finish(result, fuel)
+        let (result, fuel) = interpret(bytecode, &mut machine, fuel)?;
+        machine.end(result, fuel)
     }
 }
 
@@ -55,6 +57,12 @@ unsafe fn read(frame: Frame, source: Source) -> u64 {
 unsafe fn compute(frame: Frame, operator: Operator, Binary { to, a, b }: Binary) {
     // SAFETY: see the module.
     unsafe { frame.set(to, evaluate(operator, frame.get(a) as i64, read(frame, b) as i64) as u64) }
+}
+
+#[inline(always)]
+unsafe fn compute_float(frame: Frame, operator: FloatOperator, Binary { to, a, b }: Binary) {
+    // SAFETY: see the module.
+    unsafe { frame.set(to, float(operator, frame.get(a), read(frame, b))) }
 }
 
 #[inline(always)]
@@ -108,10 +116,10 @@ unsafe fn emit(machine: &mut Machine, item: Item, symbol: u64, count: u64) -> Re
     // SAFETY: the output holds `count` items, and has room for the next once it has grown.
     unsafe {
         if item == Item::Value {
-            return machine.serve(Service::EmitValue, symbol, count);
+            return machine.serve(Service::EmitValue, [symbol, count, 0]);
         }
         if count == machine.registers().get(register::OUTPUT_CAPACITY) {
-            machine.serve(Service::GrowOutput, count, 0)?;
+            machine.serve(Service::GrowOutput, [count, 0, 0])?;
         }
         let output = machine.registers().get(register::OUTPUT);
         match item {
@@ -123,10 +131,10 @@ unsafe fn emit(machine: &mut Machine, item: Item, symbol: u64, count: u64) -> Re
 }
 
 /// Returns the result and the fuel that is left.
-unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, i64), Stop> {
+unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -> Result<(u64, i64), Stop> {
     use Instruction::*;
     let mut stack = Stack { words: Vec::new(), limit: 0, margin: 2 * bytecode.largest_frame };
-    let (mut frame, mut fuel, code) = (stack.reach(0, machine)?, machine.fuel(), bytecode.code.as_ptr());
+    let (mut frame, code) = (stack.reach(0, machine)?, bytecode.code.as_ptr());
     let at = |address: Address| code.wrapping_add(address as usize);
     let mut next = at(bytecode.entry);
 
@@ -159,7 +167,7 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
             ($target:expr, $ticks:expr) => {{
                 fuel -= $ticks;
                 if fuel < 0 {
-                    return Err(Stop::Steps);
+                    fuel = machine.refuel(fuel)?;
                 }
                 next = at($target);
                 then!(if IfEqual(it) => jump_if!(Equal: it));
@@ -265,13 +273,61 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 }
                 Drop(value) => machine.release(frame.get(value)),
                 Steal(Binary { to, a, b }) => {
-                    frame.set(to, machine.serve(Service::Steal, frame.get(a), read(frame, b))?)
+                    frame.set(to, machine.serve(Service::Steal, [frame.get(a), read(frame, b), 0])?)
                 }
                 Walked { list, turns } => {
                     if frame.get(turns) as i64 >= LONG_WALK {
-                        machine.serve(Service::Walked, frame.get(list), frame.get(turns))?;
+                        machine.serve(Service::Walked, [frame.get(list), frame.get(turns), 0])?;
                     }
                 }
+                Below(Binary { to, a, b }) => frame.set(to, (frame.get(a) < read(frame, b)).into()),
+                Checked { operator, to, fits, a, b } => {
+                    let (result, overflows) = checked(operator, frame.get(a) as i64, read(frame, b) as i64);
+                    frame.set(to, result as u64);
+                    frame.set(fits, (!overflows).into());
+                    then!(if IfEqual(it) => jump_if!(Equal: it));
+                }
+                FloatAdd(it) => compute_float(frame, FloatOperator::Add, it),
+                FloatSubtract(it) => compute_float(frame, FloatOperator::Subtract, it),
+                FloatMultiply(it) => compute_float(frame, FloatOperator::Multiply, it),
+                Float(operator, it) => compute_float(frame, operator, it),
+                FloatCompare(comparison, Binary { to, a, b }) => {
+                    frame.set(to, compare_floats(comparison, frame.get(a), read(frame, b)).into())
+                }
+                Literal { to, offset } => frame.set(to, machine.registers().get(register::LITERALS) + u64::from(offset)),
+                Find { to, ref operands } => {
+                    let [address, from, size, byte] = [0, 1, 2, 3].map(|it| read(frame, operands[it]));
+                    frame.set(to, find(bytes(address, size), from as usize, byte as u8) as u64);
+                }
+                Mismatch { to, ref operands } => {
+                    let [a, b, size] = [0, 1, 2].map(|it| read(frame, operands[it]));
+                    frame.set(to, mismatch(bytes(a, size), bytes(b, size)) as u64);
+                }
+                Serve { service, to, ref operands } => {
+                    frame.set(to, machine.serve(service, [0, 1, 2].map(|it| read(frame, operands[it])))?)
+                }
+                Element { to, array, index, stride, offset } => {
+                    let address = frame.get(array) + frame.get(index) * u64::from(stride) + u64::from(offset);
+                    frame.set(to, if stride == 1 { (*(address as *const u8)).into() } else { Cell(address).get(0) });
+                }
+                SetElement { from, array, index, stride, offset } => {
+                    let address = frame.get(array) + frame.get(index) * u64::from(stride) + u64::from(offset);
+                    match stride {
+                        1 => (address as *mut u8).write(frame.get(from) as u8),
+                        _ => Cell(address).set(0, frame.get(from)),
+                    }
+                }
+                Reserve { to, array } => {
+                    let array = Cell(frame.get(array));
+                    let is_full = array.get(LENGTH) == array.get(CAPACITY);
+                    frame.set(to, if is_full { machine.serve(Service::Grow, [array.0, 0, 0])? } else { array.0 });
+                }
+                Fail(failure, ref words) => {
+                    (register::RESULTS..).zip(&**words).for_each(|(to, word)| machine.registers().set(to, read(frame, *word)));
+                    machine.serve(Service::Fail, [failure, fuel as u64, 0])?;
+                }
+                IfBelow(Comparison { a, b, target }) => jump_if!(frame.get(a) < read(frame, b), target),
+                IfNotBelow(Comparison { a, b, target }) => jump_if!(frame.get(a) >= read(frame, b), target),
                 Jump { target, ticks } => jump!(target, ticks),
                 IfEqual(it) => jump_if!(Equal: it),
                 IfNotEqual(it) => jump_if!(NotEqual: it),
@@ -282,7 +338,8 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine) -> Result<(u64, 
                 IfCell { value, is, target } => jump_if!(Cell::of(frame.get(value)).is_some() == is, target),
                 IfThunk { value, is, target } => jump_if!(is_thunk(frame.get(value)) == is, target),
                 Switch { key, ref targets } => next = at(targets[(frame.get(key) as usize).min(targets.len() - 1)]),
-                Call(_) | TailCall(_) | Return(_) if fuel < 0 => return Err(Stop::Steps),
+                Poll | Call(_) | TailCall(_) | Return(_) if fuel < 0 => (fuel, next) = (machine.refuel(fuel)?, instruction),
+                Poll => {}
                 Call(ref call) => {
                     let callee = Cell(frame.0 + 8 * u64::from(call.frame));
                     callee.set(ZERO, 0);

@@ -6,12 +6,13 @@
 mod assemble;
 mod interpret;
 mod print;
+mod sized;
 mod slots;
 
-use strc_optimiser::Module;
-use strc_optimiser::low::Item;
+use strc_optimiser::{Module, Operator};
+use strc_optimiser::low::{FloatOperator, Item};
 use strc_runtime::cell::Header;
-use strc_runtime::{Limits, Machine, Outcome, Packed, Stop, Tables};
+use strc_runtime::{Limits, Machine, Outcome, Packed, Service, Stop, Tables};
 
 pub struct Bytecode {
     code: Vec<Instruction>,
@@ -30,7 +31,8 @@ impl Bytecode {
     }
 
     pub fn run(&self, arguments: &[Packed], limits: Limits) -> Result<Outcome, Stop> {
-        interpret::run(self, Machine::new(&self.tables, arguments, limits)?)
+        let (machine, fuel) = Machine::start(&self.tables, arguments, limits)?;
+        interpret::run(self, machine, fuel)
     }
 }
 
@@ -212,6 +214,57 @@ enum Instruction {
         list: Slot,
         turns: Slot,
     },
+    Poll,
+    Below(Binary),
+    Checked {
+        operator: Operator,
+        to: Slot,
+        fits: Slot,
+        a: Slot,
+        b: Source,
+    },
+    FloatAdd(Binary),
+    FloatSubtract(Binary),
+    FloatMultiply(Binary),
+    Float(FloatOperator, Binary),
+    FloatCompare(Operator, Binary),
+    Literal {
+        to: Slot,
+        offset: u32,
+    },
+    Find {
+        to: Slot,
+        operands: Box<[Source]>,
+    },
+    Mismatch {
+        to: Slot,
+        operands: Box<[Source]>,
+    },
+    Serve {
+        service: Service,
+        to: Slot,
+        operands: Box<[Source]>,
+    },
+    /// The word that is this many bytes past the start of an array, plus the index times the stride.
+    Element {
+        to: Slot,
+        array: Slot,
+        index: Slot,
+        stride: u32,
+        offset: u32,
+    },
+    SetElement {
+        from: Slot,
+        array: Slot,
+        index: Slot,
+        stride: u32,
+        offset: u32,
+    },
+    Reserve {
+        to: Slot,
+        array: Slot,
+    },
+    Fail(u64, Box<[Source; 3]>),
     /// It also takes steps from the fuel, and checks it.
     Jump {
         target: Address,
@@ -223,6 +276,8 @@ enum Instruction {
     IfLessOrEqual(Comparison),
     IfGreater(Comparison),
     IfGreaterOrEqual(Comparison),
+    IfBelow(Comparison),
+    IfNotBelow(Comparison),
     IfCell {
         value: Slot,
         is: bool,
