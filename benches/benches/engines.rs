@@ -12,7 +12,8 @@ use strc_optimiser::{Module, Options};
 use strc_runtime::{Limits, Packed};
 use strc_vm::Bytecode;
 
-const LIMITS: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 32, interrupt: strc_runtime::Interrupt::NEVER };
+const LIMITS: Limits =
+    Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 32, interrupt: strc_runtime::Interrupt::NEVER };
 
 fn check(text: String) -> Compiled {
     let source = Source { name: "bench".into(), text };

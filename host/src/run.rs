@@ -57,16 +57,20 @@ pub fn run(
     let allowed = allowance.steps.unwrap_or(u64::MAX).min(i64::MAX as u64);
     let certified = u64::try_from(&bound).unwrap_or(u64::MAX);
     let memory = allowance.memory.unwrap_or_else(system::default_memory);
-    let limits = Limits { steps: certified.min(allowed), nodes: allowed, memory, interrupt: strc_runtime::Interrupt::NEVER };
+    let limits =
+        Limits { steps: certified.min(allowed), nodes: allowed, memory, interrupt: strc_runtime::Interrupt::NEVER };
 
     let start = Instant::now();
     match execute(arguments, limits) {
-        Ok(Outcome { result, steps }) if steps <= limits.steps => {
+        Ok(Outcome { result, steps }) if steps <= certified.min(allowed) => {
             Ok(Report { result, steps, bound, sizes, elapsed: start.elapsed(), memory })
         }
         Ok(_) | Err(Stop::Steps) if certified <= allowed => Err(Failure::BoundPassed { bound }),
         Ok(_) | Err(Stop::Steps) => Err(Failure::Steps { bound, limit: allowed }),
         Err(Stop::Nodes) => Err(Failure::Nodes { limit: allowed }),
+        Err(Stop::Cancelled) => Err(Failure::Limit("stopped: the run was cancelled".into())),
+        Err(Stop::Deadline) => Err(Failure::Limit("stopped: the run passed its deadline".into())),
+        Err(Stop::Failed(failed)) => Err(Failure::Limit(String::from_utf8_lossy(&failed.message).into())),
         Err(Stop::Refused) => Err(Failure::Refused),
         Err(Stop::References) => Err(Failure::References),
         Err(Stop::Memory) => Err(Failure::Memory { limit: memory }),

@@ -4,10 +4,10 @@ use strc_frontend::{Compiled, Source};
 use strc_host::{Signature, parse_argument, print_result};
 use strc_jit::Jit;
 use strc_optimiser::{Module, Options};
-use strc_runtime::{Limits, Outcome, Stop};
+use strc_runtime::{Interrupt, Limits, Outcome, Stop};
 use strc_vm::Bytecode;
 
-const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28, interrupt: strc_runtime::Interrupt::NEVER };
+const ROOMY: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 28, interrupt: Interrupt::NEVER };
 
 fn check(text: &str) -> Compiled {
     let source = Source { name: "test".into(), text: text.into() };
@@ -43,7 +43,7 @@ impl Engines {
                 .unwrap()
         };
         let arguments: Vec<_> = arguments.iter().enumerate().map(parse).collect();
-        let outcome = self.bytecode.run(&arguments, limits);
+        let outcome = self.bytecode.run(&arguments, limits.clone());
         assert_eq!(outcome, self.jit.run(&arguments, limits));
         let (Outcome { result, steps }, mut printed) = (outcome?, Vec::new());
         print_result(&self.signature, &result, true, &mut printed).unwrap();
@@ -168,7 +168,7 @@ def main (n : Nat) : Int = n step (\k. k 0 0) (\a b. a + b)";
     let cells = r"def main (n : Nat) : List Int = n (\xs. match xs with | Nil -> [1, 2] | Cons _ xs -> xs end) Nil";
     for (text, expected) in [(pairs, "0"), (sum, "150000"), (cells, "[]"), (r"def main (n : Nat) : Nat = n", "300000")]
     {
-        assert_eq!(optimised(text).run(&["300000"], tight).map(|it| it.0).as_deref(), Ok(expected), "{text}");
+        assert_eq!(optimised(text).run(&["300000"], tight.clone()).map(|it| it.0).as_deref(), Ok(expected), "{text}");
     }
 }
 

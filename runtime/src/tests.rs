@@ -7,7 +7,7 @@ use crate::{Machine, Output, Service, Shape, Tables, integer};
 const CONS: Header = Header::new(1, Header::DATA);
 
 fn tables(stress: bool) -> Tables {
-    let shapes = vec![Shape { constructor: 0, counted: vec![false] }, Shape { constructor: 1, counted: vec![true; 2] }];
+    let shapes = vec![Shape::cell(0, vec![false]), Shape::cell(1, vec![true; 2])];
     Tables {
         shapes,
         scalars: Vec::new(),
@@ -16,6 +16,7 @@ fn tables(stress: bool) -> Tables {
         constants: 0,
         lookups: Vec::new(),
         stress,
+        sized: None,
     }
 }
 
@@ -89,7 +90,7 @@ fn a_scattered_list_is_put_in_order_up_to_its_shared_part() {
         scattered.windows(2).for_each(|pair| pair[0].set(2, pair[1].0));
         scattered[999].set(2, 1);
         duplicate(scattered[900].0).unwrap();
-        machine.serve(Service::Walked, scattered[0].0, 1_000).unwrap();
+        machine.serve(Service::Walked, [scattered[0].0, 1_000, 0]).unwrap();
         let after = cells(scattered[0].0);
         let items: Vec<_> = after.iter().map(|cell| integer(cell.get(1))).collect();
         (after, items)

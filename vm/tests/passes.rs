@@ -22,8 +22,10 @@ fn shows(name: &str, pass: &str, text: &str, arguments: &[&str], expected: &str)
         stages.clear();
         let observe = &mut |pass: &str, code: &dyn std::fmt::Display| stages.push((pass.into(), code.to_string()));
         let module = strc_optimiser::compile_observed(program, &Options { optimise, stress: true }, observe).unwrap();
-        let outcome =
-            Bytecode::new(&module).run(&arguments, Limits { steps: 1 << 20, nodes: 1 << 20, memory: 1 << 24, interrupt: strc_runtime::Interrupt::NEVER });
+        let outcome = Bytecode::new(&module).run(
+            &arguments,
+            Limits { steps: 1 << 20, nodes: 1 << 20, memory: 1 << 24, interrupt: strc_runtime::Interrupt::NEVER },
+        );
         let mut printed = Vec::new();
         print_result(&signature, &outcome.unwrap().result, true, &mut printed).unwrap();
         assert_eq!(String::from_utf8(printed).unwrap(), expected);
@@ -120,7 +122,10 @@ fn outline_moves_a_large_arm_out_of_a_step() {
     let source = Source { name: "outline".into(), text };
     let compiled = strc_frontend::compile(source, "main", &|_| Err(String::new())).unwrap();
     let module = strc_optimiser::compile(compiled.verified.program().unwrap(), &Options::default()).unwrap();
-    let outcome = Bytecode::new(&module).run(&[Packed::Nat(4)], Limits { steps: 1 << 20, nodes: 1, memory: 1 << 20, interrupt: strc_runtime::Interrupt::NEVER });
+    let outcome = Bytecode::new(&module).run(
+        &[Packed::Nat(4)],
+        Limits { steps: 1 << 20, nodes: 1, memory: 1 << 20, interrupt: strc_runtime::Interrupt::NEVER },
+    );
     assert_eq!(outcome.unwrap().result, Packed::Data(vec![4 * 391]));
 
     let listing = module.to_string();

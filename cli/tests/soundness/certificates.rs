@@ -109,7 +109,10 @@ fn keeps_to_its_bound(program: Program) -> bool {
         let arguments: Vec<_> = signature.parameters.iter().map(|it| argument(&signature, &it.form, length)).collect();
         let sizes: Vec<_> = arguments.iter().map(strc_host::size).collect();
         let steps = program.bound.at(&sizes).try_into().unwrap_or(u64::MAX >> 1);
-        let outcome = bytecode.run(&arguments, Limits { steps, nodes: 1 << 20, memory: 1 << 28, interrupt: strc_runtime::Interrupt::NEVER });
+        let outcome = bytecode.run(
+            &arguments,
+            Limits { steps, nodes: 1 << 20, memory: 1 << 28, interrupt: strc_runtime::Interrupt::NEVER },
+        );
         outcome
             .is_ok_and(|outcome| outcome.steps <= steps && outcome.result == reduce(program, &arguments, steps).result)
     })

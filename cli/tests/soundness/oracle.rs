@@ -120,7 +120,8 @@ fn compare(
         Err(error) => return Err(format!("it does not compile\n{error}")),
     };
     let bytecode = Bytecode::new(&module);
-    let limits = |steps| Limits { steps, nodes: u64::MAX >> 1, memory: 1 << 28, interrupt: strc_runtime::Interrupt::NEVER };
+    let limits =
+        |steps| Limits { steps, nodes: u64::MAX >> 1, memory: 1 << 28, interrupt: strc_runtime::Interrupt::NEVER };
     #[cfg(feature = "jit")]
     let jit = (depth >= Depth::Jit).then(|| strc_jit::Jit::new(&module)).transpose();
     #[cfg(feature = "jit")]

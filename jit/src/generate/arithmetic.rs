@@ -43,7 +43,9 @@ impl Writer<'_> {
             (Operator::Add, Operand::Constant(0..)) | (Operator::Subtract, Operand::Constant(..0)) => {
                 at.icmp(IntCC::SignedGreaterThanOrEqual, result, a)
             }
-            (Operator::Add | Operator::Subtract, Operand::Constant(_)) => at.icmp(IntCC::SignedLessThanOrEqual, result, a),
+            (Operator::Add | Operator::Subtract, Operand::Constant(_)) => {
+                at.icmp(IntCC::SignedLessThanOrEqual, result, a)
+            }
             _ => {
                 let (result, overflows) = match operator {
                     Operator::Add => at.sadd_overflow(a, b),

@@ -59,7 +59,13 @@ impl Writer<'_> {
     ///
     /// It loads a whole vector even where a text ends inside it, and ignores what it finds past the end. That is safe
     /// unless the vector would cross into another page, and there it takes one byte at a time.
-    fn search(&mut self, texts: &[Value], from: Value, size: Value, test: impl Fn(&mut Self, &[Value]) -> Value) -> Value {
+    fn search(
+        &mut self,
+        texts: &[Value],
+        from: Value,
+        size: Value,
+        test: impl Fn(&mut Self, &[Value]) -> Value,
+    ) -> Value {
         let [head, wide, found, next, done] = [(); 5].map(|()| self.block(false));
         let narrow = self.block(true);
         let [index, onward, result] = [head, next, done].map(|block| self.builder.append_block_param(block, WORD));
@@ -80,11 +86,13 @@ impl Writer<'_> {
         }
         let passes = |this: &mut Self, ty| {
             let flags = MemFlagsData::new().with_notrap();
-            let loaded: Vec<_> = addresses.iter().map(|address| this.builder.ins().load(ty, flags, *address, 0)).collect();
+            let loaded: Vec<_> =
+                addresses.iter().map(|address| this.builder.ins().load(ty, flags, *address, 0)).collect();
             test(this, &loaded)
         };
         let lanes = passes(self, types::I8X16);
-        let (mask, after) = (self.builder.ins().vhigh_bits(types::I32, lanes), self.builder.ins().iadd_imm_s(index, LANES));
+        let (mask, after) =
+            (self.builder.ins().vhigh_bits(types::I32, lanes), self.builder.ins().iadd_imm_s(index, LANES));
         self.builder.ins().brif(mask, found, &[], next, &block_arguments(&[after]));
 
         self.builder.switch_to_block(found);

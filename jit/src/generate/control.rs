@@ -3,7 +3,9 @@
 use cranelift::frontend::Switch;
 use cranelift::prelude::{Block, InstBuilder, IntCC, TrapCode, Type, Value, Variable};
 use cranelift_module::FuncId;
-use strc_optimiser::low::{self, Callee, Class, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer};
+use strc_optimiser::low::{
+    self, Callee, Class, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer,
+};
 use strc_runtime::cell::{CODE, Header};
 use strc_runtime::native::OUT_OF_STACK;
 use strc_runtime::sized::LENGTH;
@@ -52,7 +54,8 @@ impl Writer<'_> {
             self.check_stack();
         }
         let given = function.blocks[0].parameters.iter().zip(&parameters[1..]);
-        let arguments: Vec<_> = given.map(|(parameter, word)| self.cast(*word, type_of(function, *parameter))).collect();
+        let arguments: Vec<_> =
+            given.map(|(parameter, word)| self.cast(*word, type_of(function, *parameter))).collect();
         self.jump(blocks[0], &arguments);
 
         let leaves = ways_out(function);
@@ -97,7 +100,8 @@ impl Writer<'_> {
     fn check_fuel(&mut self, fuel: Variable) {
         let left = self.builder.use_var(fuel);
         let is_spent = self.builder.ins().icmp_imm_s(IntCC::SignedLessThan, left, 0);
-        let [left] = self.detour(is_spent, When::RarelyTrue, [left], |this| [this.answer(Service::Refuel as u64, left, left)]);
+        let [left] =
+            self.detour(is_spent, When::RarelyTrue, [left], |this| [this.answer(Service::Refuel as u64, left, left)]);
         self.builder.def_var(fuel, left);
     }
 
@@ -107,7 +111,12 @@ impl Writer<'_> {
         self.builder.def_var(fuel, after);
     }
 
-    fn instruction(&mut self, function: &Function, Instruction { targets, operation, operands }: &Instruction, fuel: Variable) {
+    fn instruction(
+        &mut self,
+        function: &Function,
+        Instruction { targets, operation, operands }: &Instruction,
+        fuel: Variable,
+    ) {
         let first = |this: &mut Self| this.operand(operands[0]);
         let result = match *operation {
             Operation::Binary(operator) => self.binary(operator, operands),
@@ -241,7 +250,8 @@ impl Writer<'_> {
             Transfer::Jump => {
                 let types = self.builder.func.dfg.block_param_types(target(0));
                 let types: Vec<_> = types.collect();
-                let arguments: Vec<_> = operands.iter().zip(types).map(|(operand, ty)| self.typed(*operand, ty)).collect();
+                let arguments: Vec<_> =
+                    operands.iter().zip(types).map(|(operand, ty)| self.typed(*operand, ty)).collect();
                 self.jump(target(0), &arguments);
             }
             Transfer::Fail(cause, place) => {

@@ -4,8 +4,8 @@ use std::mem::take;
 
 use rustc_hash::FxHashMap;
 
-use crate::Few;
 use super::{Block, Callee, Function, FunctionId, LOOP_HEAD, Module, Operand, Operation, Transfer, Value, values};
+use crate::Few;
 
 /// Values that are to be replaced wherever they occur.
 #[derive(Default)]

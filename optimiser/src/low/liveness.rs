@@ -68,7 +68,11 @@ fn follow(blocks: &[Block], follows: impl Fn(Value) -> bool, most: usize) -> (Li
     let (entries, mut live, mut pairs) = (predecessors(blocks), vec![Vec::new(); blocks.len()], 0);
     let (mut defines, mut pending) = (vec![None; blocks.len()], Vec::new());
     for (value, is_use, index) in mentions {
-        if is_use { pending.push(index) } else { defines[index] = Some(value) }
+        if is_use {
+            pending.push(index)
+        } else {
+            defines[index] = Some(value)
+        }
         while let Some(block) = pending.pop().filter(|_| pairs <= most) {
             if live[block].last() != Some(&value) {
                 live[block].push(value);

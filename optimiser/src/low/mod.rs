@@ -203,7 +203,9 @@ impl Module {
         for function in &mut self.functions {
             for block in &mut function.blocks {
                 block.ticks = 0;
-                block.instructions.retain(|instruction| !matches!(instruction.operation, Operation::Charge | Operation::Poll));
+                block
+                    .instructions
+                    .retain(|instruction| !matches!(instruction.operation, Operation::Charge | Operation::Poll));
             }
             if self.tables.sized.is_none() {
                 graph::tidy(function);

@@ -43,7 +43,11 @@ impl Anchors {
                     _ => Anchor::None,
                 };
             }
-            for load in block.instructions.iter().filter(|it| matches!(it.operation, Operation::Field(..) | Operation::Element(_))) {
+            for load in block
+                .instructions
+                .iter()
+                .filter(|it| matches!(it.operation, Operation::Field(..) | Operation::Element(_)))
+            {
                 let (part, whole) = (load.targets[0], load.operands[0].value());
                 if routine.is_counted(part) {
                     this.anchors[part.index()] = whole.map_or(Anchor::Caller, Anchor::Value);

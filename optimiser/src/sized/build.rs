@@ -43,7 +43,8 @@ struct Task {
 pub fn build(function: &core::Function, layouts: &Layouts, literals: &mut Literals) -> Routine {
     let routine = Routine { results: layouts.kinds(function.result).to_vec(), ..Routine::default() };
     let words = vec![Few::new(); function.variables.len()];
-    let mut builder = Builder { function, layouts, literals, routine, words, current: 0, steps: 0, pending: Vec::new() };
+    let mut builder =
+        Builder { function, layouts, literals, routine, words, current: 0, steps: 0, pending: Vec::new() };
     let start = builder.block_for(&function.parameters);
     builder.pending.push(Task { source: BlockId(0), start, join: None });
     while let Some(Task { source, start, join }) = builder.pending.pop() {
@@ -188,7 +189,11 @@ impl Builder<'_> {
                 let compare = if is_float { Operation::FloatCompare } else { Operation::Binary };
                 let holds = self.raw(compare(operator(comparison)), &[self.words(left)[0], self.words(right)[0]]);
                 let starts = self.fork(Test::True, holds);
-                self.pending.extend([yes, no].into_iter().zip(starts).map(|(source, start)| Task { source, start, join }));
+                self.pending.extend([yes, no].into_iter().zip(starts).map(|(source, start)| Task {
+                    source,
+                    start,
+                    join,
+                }));
             }
             core::Exit::Match { subject, ref arms, otherwise } => self.choose(subject, arms, otherwise, join),
         }
@@ -205,7 +210,8 @@ impl Builder<'_> {
         if layout.form.is_flat() {
             self.switch(&cases.collect::<Vec<_>>(), |_| word);
         } else {
-            let (empty, full): (Vec<_>, Vec<_>) = cases.partition(|it| layout.variants[it.0 as usize].fields.is_empty());
+            let (empty, full): (Vec<_>, Vec<_>) =
+                cases.partition(|it| layout.variants[it.0 as usize].fields.is_empty());
             let mut cells = self.current;
             if !empty.is_empty() {
                 [cells, self.current] = self.fork(Test::Cell, word);

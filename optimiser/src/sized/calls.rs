@@ -75,12 +75,16 @@ pub fn inline(routine: &mut Routine, index: usize, position: usize, callee: &Rou
 }
 
 /// Inlines each of the routine's present calls for which `choose` gives a callee. Returns whether there was one.
-pub fn inline_calls<'a>(routine: &mut Routine, mut choose: impl FnMut(usize, FunctionId) -> Option<&'a Routine>) -> bool {
+pub fn inline_calls<'a>(
+    routine: &mut Routine,
+    mut choose: impl FnMut(usize, FunctionId) -> Option<&'a Routine>,
+) -> bool {
     let count = routine.blocks.len();
     for index in 0..count {
         // From the end, so that the calls before keep their places.
         for position in (0..routine.blocks[index].instructions.len()).rev() {
-            if let Some(callee) = callee(&routine.blocks[index].instructions[position]).and_then(|it| choose(index, it)) {
+            if let Some(callee) = callee(&routine.blocks[index].instructions[position]).and_then(|it| choose(index, it))
+            {
                 inline(routine, index, position, callee);
             }
         }

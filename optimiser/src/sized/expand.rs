@@ -72,7 +72,8 @@ impl Writer<'_> {
 
     fn put(&mut self, header: Header, array: Operand, index: Operand, item: &[Operand]) {
         let stride = self.layouts.shape(header).stride;
-        let store = |(word, it): (u32, &Operand)| effect(Operation::SetElement(Element { stride, word }), &[array, index, *it]);
+        let store =
+            |(word, it): (u32, &Operand)| effect(Operation::SetElement(Element { stride, word }), &[array, index, *it]);
         self.code.extend((0..).zip(item).map(store));
     }
 

@@ -43,7 +43,9 @@ pub fn hoist(routine: &mut Routine, layouts: &Layouts) {
                 let runs_anyway = home == head && routine.blocks[before].exit.targets[..] == [head];
                 if let Some(array) = array_on_entry(routine, layouts, &lengths, &instruction, before, head) {
                     instruction.operands[0] = array;
-                } else if !values(&instruction.operands).all(is_outside) || !can_move(routine, layouts, &instruction, runs_anyway) {
+                } else if !values(&instruction.operands).all(is_outside)
+                    || !can_move(routine, layouts, &instruction, runs_anyway)
+                {
                     break;
                 }
                 home = before;

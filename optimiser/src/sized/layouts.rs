@@ -201,7 +201,9 @@ fn counted(kinds: &[Kind]) -> Vec<bool> {
 fn makes_texts(core: &Core) -> bool {
     use Primitive::*;
     core.functions.iter().flat_map(|function| function.statements()).any(|statement| {
-        let (Operation::Primitive(primitive) | Operation::Proved(primitive)) = statement.operation else { return false };
+        let (Operation::Primitive(primitive) | Operation::Proved(primitive)) = statement.operation else {
+            return false;
+        };
         matches!(primitive, TextAppend | TextJoin | TextFromBytes | FloatToText)
     })
 }

@@ -71,11 +71,15 @@ fn entry(core: &Core, routines: &[Routine]) -> (Routine, u32) {
     let (id, first) = (FunctionId(core.entry.function.index()), register::argument(0));
     let (main, mut code) = (&routines[id.0], Vec::new());
     let mut entry = Routine { results: vec![Kind::Raw], ..Routine::default() };
-    let load = |(register, parameter): (u32, &_)| entry.push(&mut code, main.kind(*parameter), Operation::Register(register), &[]);
+    let load = |(register, parameter): (u32, &_)| {
+        entry.push(&mut code, main.kind(*parameter), Operation::Register(register), &[])
+    };
     let arguments: Vec<_> = (first..).zip(main.parameters()).map(load).collect();
     let results: Few<_> = main.results.iter().map(|kind| entry.fresh(*kind)).collect();
     code.push(Instruction::new(&results, call(id), &arguments));
-    code.extend((first..).zip(operands(&results)).map(|(register, word)| effect(Operation::SetRegister(register), &[word])));
+    code.extend(
+        (first..).zip(operands(&results)).map(|(register, word)| effect(Operation::SetRegister(register), &[word])),
+    );
     entry.add_block(block(Few::new(), code, Exit::new(Transfer::Return, &[Operand::Constant(0)], &[])));
     (entry, arguments.len().max(results.len()) as u32)
 }
@@ -109,7 +113,8 @@ fn finish(
         }
     };
     each("counts", &mut routines, &|_, _| ());
-    let never_shared = layouts.never_shared(routines.iter().flat_map(|routine| duplicated(routine, &layouts)).collect());
+    let never_shared =
+        layouts.never_shared(routines.iter().flat_map(|routine| duplicated(routine, &layouts)).collect());
     if options.optimise {
         each("reuse", &mut routines, &|_, routine| reuse::reuse_cells(routine, &layouts));
         each("select", &mut routines, &|_, routine| select::replace_branches(routine));

@@ -131,10 +131,14 @@ impl Optimiser<'_> {
             let cost = |id: &FunctionId| {
                 let calls = members.iter().flat_map(|it| self.routines[it.0].callees()).filter(|it| it == id).count();
                 let is_entry = self.callers[id.0] > calls;
-                (self.routines[id.0].size() * (calls + usize::from(is_entry)).saturating_sub(1), self.routines[id.0].size())
+                (
+                    self.routines[id.0].size() * (calls + usize::from(is_entry)).saturating_sub(1),
+                    self.routines[id.0].size(),
+                )
             };
             let candidates = members.iter().filter(|id| !self.calls(**id, **id)).map(|id| (cost(id), id.0));
-            let Some((_, chosen)) = candidates.filter(|((growth, size), _)| *growth <= 2 * SMALL && *size <= SOLE).min()
+            let Some((_, chosen)) =
+                candidates.filter(|((growth, size), _)| *growth <= 2 * SMALL && *size <= SOLE).min()
             else {
                 return;
             };

@@ -12,7 +12,9 @@ use super::anchors::Anchors;
 use super::flow::Flow;
 use super::layouts::Layouts;
 use super::routine::{Kind, Routine, call, callee, effect, is_harmless};
-use crate::low::{Block, FunctionId, Instruction, Live, Operand, Operation, Test, Transfer, Value, live_in_blocks, values};
+use crate::low::{
+    Block, FunctionId, Instruction, Live, Operand, Operation, Test, Transfer, Value, live_in_blocks, values,
+};
 use crate::{Few, deep};
 
 /// The most versions of one routine that borrow.
@@ -52,7 +54,8 @@ pub fn count_references(routines: &[Routine], root: FunctionId, layouts: &Layout
         let flow = Flow::new(&routine.blocks);
         let live = live_in_blocks(&routine.blocks, |value| routine.is_counted(value));
         let anchors = Anchors::new(&routine, &flow, &live);
-        for parameter in routine.blocks.iter().flat_map(|block| &block.parameters).filter(|it| anchors.has_anchor(**it)) {
+        for parameter in routine.blocks.iter().flat_map(|block| &block.parameters).filter(|it| anchors.has_anchor(**it))
+        {
             lend(&mut routine.kinds, *parameter);
         }
         let mut counter = Counter {
@@ -97,7 +100,9 @@ impl Counter<'_> {
         let (routine, mut block) = (self.routine, self.routine.blocks[index].clone());
         (self.block, self.needed) = (index, self.live.on_exit(&block));
         let is_given = |position: usize| match block.exit.transfer {
-            Transfer::Jump => !matches!(routine.kind(routine.blocks[block.exit.targets[0]].parameters[position]), Kind::Lent(_)),
+            Transfer::Jump => {
+                !matches!(routine.kind(routine.blocks[block.exit.targets[0]].parameters[position]), Kind::Lent(_))
+            }
             Transfer::Return => true,
             _ => false,
         };
@@ -129,7 +134,8 @@ impl Counter<'_> {
     /// Chooses the version that a call goes to, and returns the positions that it borrows.
     fn lend_arguments(&mut self, instruction: &mut Instruction) -> Option<Vec<usize>> {
         let (id, is_needed) = (callee(instruction)?, |value| self.needed.contains(&value));
-        let outlasts = |it: Value| self.routine.is_counted(it) && (is_needed(it) || self.anchors.is_borrowed(it, is_needed));
+        let outlasts =
+            |it: Value| self.routine.is_counted(it) && (is_needed(it) || self.anchors.is_borrowed(it, is_needed));
         let lent = (0..instruction.operands.len()).filter(|it| instruction.operands[*it].value().is_some_and(outlasts));
         let version = self.versions.choose(id, lent.filter(|_| self.may_lend).collect());
         instruction.operation = call(FunctionId(version));
@@ -143,7 +149,8 @@ impl Counter<'_> {
             let before = &self.routine.blocks[entry];
             held.extend(self.live.on_exit(before).into_iter().chain(values(&before.exit.operands)));
             held.sort_unstable();
-            let is_no_cell = before.exit.transfer == Transfer::Branch(Test::Cell) && before.exit.targets[1] == self.block;
+            let is_no_cell =
+                before.exit.transfer == Transfer::Branch(Test::Cell) && before.exit.targets[1] == self.block;
             immediate = is_no_cell.then(|| before.exit.operands[0]);
         }
         // A run that fails takes its heap with it.
@@ -174,8 +181,10 @@ impl Counter<'_> {
 
     /// Gives up a reference, once what is anchored to it has references of its own.
     fn dispose(&self, value: Value, code: &mut Vec<Instruction>) {
-        let (wanted, header) = (self.anchors.wanted(value, &self.needed), self.anchors.header(value, self.block, self.flow));
-        let mut kept: Few<_> = header.iter().flat_map(|it| 0..self.layouts.shape(*it).words()).map(|_| Operand::Absent).collect();
+        let (wanted, header) =
+            (self.anchors.wanted(value, &self.needed), self.anchors.header(value, self.block, self.flow));
+        let mut kept: Few<_> =
+            header.iter().flat_map(|it| 0..self.layouts.shape(*it).words()).map(|_| Operand::Absent).collect();
         for part in &wanted {
             match self.anchors.word(*part).and_then(|word| kept.get_mut(word as usize)) {
                 Some(field @ Operand::Absent) => *field = (*part).into(),

@@ -66,7 +66,9 @@ impl Builder<'_> {
             FloatFromText | TextSize | TextAt | TextEqual | TextCompare | TextFind => {
                 return one(self.read_text(primitive, given, place));
             }
-            ArrayEmpty | ArrayMake => return one(self.make_array(self.function.type_of(statement.target), given, place)),
+            ArrayEmpty | ArrayMake => {
+                return one(self.make_array(self.function.type_of(statement.target), given, place));
+            }
             ArraySize | ArrayGet | ArraySet | ArrayExchange | ArrayPush | ArrayPop | ArrayCopy => {
                 return self.use_array(primitive, statement, given, place);
             }
@@ -181,7 +183,9 @@ impl Builder<'_> {
                 let size = self.binary(Operator::Add, given[0][1], given[1][1]);
                 self.bulk(size);
                 let empty = self.serve(kind, Service::NewArray, &[header, size], &[]);
-                given.iter().fold(empty, |it, text| self.serve(kind, Service::Extend, &[it, text[0], text[1]], &text[2..]))
+                given
+                    .iter()
+                    .fold(empty, |it, text| self.serve(kind, Service::Extend, &[it, text[0], text[1]], &text[2..]))
             }
             Primitive::TextJoin => {
                 let count = self.raw(Operation::Length, &[first]);
@@ -217,7 +221,13 @@ impl Builder<'_> {
         self.serve(kind, Service::Repeat, &[single, size[0]], &[])
     }
 
-    fn use_array(&mut self, primitive: Primitive, statement: &Statement, given: &[Few<Operand>], place: Place) -> Few<Operand> {
+    fn use_array(
+        &mut self,
+        primitive: Primitive,
+        statement: &Statement,
+        given: &[Few<Operand>],
+        place: Place,
+    ) -> Few<Operand> {
         let (ty, array, all) = (self.function.type_of(statement.operands[0]), given[0][0], given.concat());
         let (kind, header, size) = (Kind::Cell(ty), self.layouts.header(ty, 0), self.raw(Operation::Length, &[array]));
         let (item, rest) = match primitive {
@@ -264,7 +274,11 @@ impl Builder<'_> {
         let mut item = self.item(header, from[0], index);
         let counted = self.layouts.contents(header).filter(|kind| kind.cell_type().is_some());
         let taken = self.emit(&[kind].into_iter().chain(counted).collect::<Vec<_>>(), write, from);
-        self.layouts.shape(header).counted_words().zip(&taken[1..]).for_each(|(word, it)| item[word as usize - 1] = *it);
+        self.layouts
+            .shape(header)
+            .counted_words()
+            .zip(&taken[1..])
+            .for_each(|(word, it)| item[word as usize - 1] = *it);
         (item, taken[0])
     }
 }

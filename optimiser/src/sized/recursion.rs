@@ -52,8 +52,14 @@ struct Turn {
 #[derive(Clone, Copy)]
 enum Carried {
     /// `root` is a scratch cell that takes the result of the first turn.
-    Hole { root: Value, address: Value },
-    Total { operator: Operator, total: Value },
+    Hole {
+        root: Value,
+        address: Value,
+    },
+    Total {
+        operator: Operator,
+        total: Value,
+    },
 }
 
 /// `group` has the routines that may call this one again. Returns whether it made a loop.
@@ -112,7 +118,8 @@ impl Finder<'_> {
             let (later, from) = (&blocks[index], if index == block { position + 1 } else { 0 });
             (!later.fails() && later.instructions[from..].iter().all(|it| self.may_run_early(it))).then_some(())?;
             for target in &later.exit.targets {
-                (*target != block && self.flow.dominates(block, *target) && region.len() < LARGEST_REGION).then_some(())?;
+                (*target != block && self.flow.dominates(block, *target) && region.len() < LARGEST_REGION)
+                    .then_some(())?;
                 if region.iter().all(|known| known.0 != *target) {
                     region.push((*target, Vec::new()));
                 }
@@ -201,7 +208,8 @@ fn go_round(routine: &mut Routine, turn: &Turn, carried: &[Option<Carried>], owe
                 continue;
             }
             if let (Operation::Charge, Some(owed), true) = (instruction.operation, owed, position >= from) {
-                instruction = Instruction::new(&[owed], Operation::Binary(Add), &[owed.into(), instruction.operands[0]]);
+                instruction =
+                    Instruction::new(&[owed], Operation::Binary(Add), &[owed.into(), instruction.operands[0]]);
             }
             let (last, made) = (block.instructions.len(), instruction.targets.first().copied());
             block.instructions.push(instruction);
@@ -241,7 +249,8 @@ fn leave(routine: &mut Routine, index: usize, carried: &[Option<Carried>], owed:
     // Only now is every hole filled.
     for (position, carried) in carried.iter().enumerate() {
         if let Some(Carried::Hole { root, .. }) = *carried {
-            block.exit.operands[position] = routine.push(out, routine.results[position], Operation::Load(1), &[root.into()]);
+            block.exit.operands[position] =
+                routine.push(out, routine.results[position], Operation::Load(1), &[root.into()]);
             out.push(effect(Operation::EndScratch, &[root.into()]));
         }
     }

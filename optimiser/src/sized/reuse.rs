@@ -40,7 +40,8 @@ pub fn reuse_cells(routine: &mut Routine, layouts: &Layouts) {
     for index in 0..routine.blocks.len() {
         let mut code = Vec::new();
         for (position, instruction) in take(&mut routine.blocks[index].instructions).into_iter().enumerate() {
-            let (Operation::Release(header), Some(&husk)) = (instruction.operation, husks.get(&(index, position))) else {
+            let (Operation::Release(header), Some(&husk)) = (instruction.operation, husks.get(&(index, position)))
+            else {
                 code.push(instruction);
                 continue;
             };
@@ -74,7 +75,8 @@ fn pair(routine: &mut Routine, layouts: &Layouts) -> FxHashMap<(usize, usize), V
                     let words = layouts.shape(header).words();
                     // A cell from before a loop could serve only one turn.
                     let fits = |it: &Spare| {
-                        layouts.shape(it.header).words() == words && flow.head[index].is_none_or(|head| flow.is_inside(it.place.0, head))
+                        layouts.shape(it.header).words() == words
+                            && flow.head[index].is_none_or(|head| flow.is_inside(it.place.0, head))
                     };
                     let likeness = |it: &Spare| (unchanged(&sources, it.cell, operands).count(), it.header == header);
                     let fitting = available.iter().enumerate().filter(|(_, spare)| fits(spare));

@@ -92,7 +92,8 @@ impl Merger<'_> {
         let [(fixed_yes, other_yes), (fixed_no, other_no)] = [&mut yes, &mut no].map(|arm| self.absorb(arm));
         let common = fixed_yes.min(fixed_no);
         self.block.instructions.push(charge(Constant(common)));
-        let steps = [(other_yes, fixed_yes), (other_no, fixed_no)].map(|(other, fixed)| self.binary(Add, other, Constant(fixed - common)));
+        let steps = [(other_yes, fixed_yes), (other_no, fixed_no)]
+            .map(|(other, fixed)| self.binary(Add, other, Constant(fixed - common)));
         let steps = self.select(Kind::Raw, steps[0], steps[1]);
         self.block.instructions.push(charge(steps));
         for (position, other) in no.exit.operands.into_iter().enumerate() {

@@ -92,7 +92,8 @@ fn counters(routine: &Routine, flow: &Flow) -> Vec<bool> {
                 let next = routine.blocks[*turn].exit.operands[position];
                 let sum = next.value().and_then(|it| sums.get(&it)).filter(|sum| sum.0 == own);
                 let is_exact = |fits: Option<usize>| {
-                    fits.is_some_and(|it| flow.dominates(it, *turn)) || fits.is_none() && lesser.get(flow, *turn, &own).is_some()
+                    fits.is_some_and(|it| flow.dominates(it, *turn))
+                        || fits.is_none() && lesser.get(flow, *turn, &own).is_some()
                 };
                 next == own || sum.is_some_and(|sum| is_exact(sum.1))
             });
@@ -206,7 +207,9 @@ impl Simplifier<'_> {
         match *operation {
             Operation::Construct(header) if !operands.contains(&Operand::Absent) => {
                 know(Operation::Header, &[targets[0].into()], Constant(header.0.into()));
-                (1..).zip(operands).for_each(|(word, it)| know(Operation::Field(header, word), &[targets[0].into()], *it));
+                (1..)
+                    .zip(operands)
+                    .for_each(|(word, it)| know(Operation::Field(header, word), &[targets[0].into()], *it));
                 self.cells.insert(block, targets[0], true);
             }
             Operation::Replace(header) => {
@@ -241,7 +244,9 @@ impl Simplifier<'_> {
         let is_natural = self.facts.range(a).0 >= 0;
         (operator, a, b) = match (operator, b) {
             (Subtract, Constant(c)) => (Add, a, Constant(c.wrapping_neg())),
-            (Divide, Constant(c @ 2..)) if is_natural && c.count_ones() == 1 => (ShiftRight, a, Constant(c.ilog2().into())),
+            (Divide, Constant(c @ 2..)) if is_natural && c.count_ones() == 1 => {
+                (ShiftRight, a, Constant(c.ilog2().into()))
+            }
             (Remainder, Constant(c @ 1..)) if is_natural && c.count_ones() == 1 => (And, a, Constant(c - 1)),
             _ => (operator, a, b),
         };
@@ -284,8 +289,10 @@ impl Simplifier<'_> {
 
     fn exit(&self, mut exit: Exit) -> Exit {
         if exit.transfer == Transfer::Branch(Test::True)
-            && let Some((Operation::Binary(operator @ (Operator::Equal | Operator::NotEqual)), &[bit, Constant(c @ 0..=1)])) =
-                self.definition(exit.operands[0])
+            && let Some((
+                Operation::Binary(operator @ (Operator::Equal | Operator::NotEqual)),
+                &[bit, Constant(c @ 0..=1)],
+            )) = self.definition(exit.operands[0])
             && matches!(self.definition(bit), Some((Operation::Below | Operation::FloatCompare(_), _)))
         {
             exit.operands[0] = bit;
@@ -301,7 +308,9 @@ pub fn decided(exit: &Exit, operand: Option<Operand>, is_cell: impl FnOnce() -> 
     let position = match (&exit.transfer, operand?) {
         (Transfer::Branch(Test::True), Constant(holds)) => usize::from(holds == 0),
         (Transfer::Branch(Test::Cell), _) => usize::from(!is_cell()?),
-        (Transfer::Switch(keys), Constant(key)) => keys.iter().position(|it| i64::from(*it) == key).unwrap_or(keys.len()),
+        (Transfer::Switch(keys), Constant(key)) => {
+            keys.iter().position(|it| i64::from(*it) == key).unwrap_or(keys.len())
+        }
         _ => return None,
     };
     Some(exit.targets[position])

@@ -19,12 +19,15 @@ pub fn settle_steps(routine: &mut Routine, is_recursive: bool) {
     for index in 0..count {
         let entries = flow.predecessors[index].iter().filter(|entry| **entry < index);
         // If the head of a loop owed something, a turn with a call in it would have to give that back.
-        on_entry[index] = entries.clone().map(|entry| on_exit[*entry]).min().filter(|_| !flow.is_head(index)).unwrap_or(0);
+        on_entry[index] =
+            entries.clone().map(|entry| on_exit[*entry]).min().filter(|_| !flow.is_head(index)).unwrap_or(0);
         has_called[index] = entries.into_iter().any(|entry| has_called[*entry]);
         let (block, mut debt) = (&mut routine.blocks[index], on_entry[index]);
         let tail = tail_callee(block);
         for instruction in take(&mut block.instructions) {
-            if let (Operation::Charge, &[Constant(steps @ 0..0x1_0000_0000)]) = (instruction.operation, &instruction.operands[..]) {
+            if let (Operation::Charge, &[Constant(steps @ 0..0x1_0000_0000)]) =
+                (instruction.operation, &instruction.operands[..])
+            {
                 debt += steps;
                 continue;
             }

@@ -36,7 +36,8 @@ pub fn thread_jumps(routine: &mut Routine) -> bool {
                 let next = join.exit.targets[0];
                 !flow.is_head(next) && routine.blocks[next].exit.targets.len() > 1 && is_known(arguments, &headers)
             };
-            let Some(exit) = outcome(join, arguments, &headers).map(|it| jump(it, &[])).or(hides.then(|| join.exit.clone()))
+            let Some(exit) =
+                outcome(join, arguments, &headers).map(|it| jump(it, &[])).or(hides.then(|| join.exit.clone()))
             else {
                 continue;
             };
@@ -57,7 +58,8 @@ fn is_known(arguments: &[Operand], headers: &FxHashMap<Value, Header>) -> bool {
 /// Where a block goes when it is given these arguments, if they decide that.
 fn outcome(block: &Block, arguments: &[Operand], headers: &FxHashMap<Value, Header>) -> Option<usize> {
     let mut known: FxHashMap<_, _> = block.parameters.iter().copied().zip(arguments.iter().copied()).collect();
-    let look = |known: &FxHashMap<_, Operand>, it: Operand| it.value().and_then(|it| known.get(&it).copied()).unwrap_or(it);
+    let look =
+        |known: &FxHashMap<_, Operand>, it: Operand| it.value().and_then(|it| known.get(&it).copied()).unwrap_or(it);
     for instruction in &block.instructions {
         let operands: Vec<_> = instruction.operands.iter().map(|operand| look(&known, *operand)).collect();
         let value = match (instruction.operation, &operands[..]) {

@@ -69,7 +69,8 @@ impl<'a> Machine<'a> {
         let words = words_for(shape, capacity.max(1))?;
         // SAFETY: a sized program has a list for each small size, and the new cell has these three words.
         unsafe {
-            let array = if words <= LARGEST_SMALL as usize { self.allocate(words as u32)? } else { self.add_large(words)? };
+            let array =
+                if words <= LARGEST_SMALL as usize { self.allocate(words as u32)? } else { self.add_large(words)? };
             array.set(0, header.fresh());
             array.set(LENGTH, 0);
             array.set(CAPACITY, capacity_of(shape, words));
@@ -202,7 +203,10 @@ pub unsafe fn extend(array: Cell, from: *const u8, count: u64, shape: &Shape) {
     // SAFETY: the caller's promise.
     unsafe {
         let length = array.get(LENGTH);
-        from.copy_to_nonoverlapping(item(array, length, shape).0 as *mut u8, (count * u64::from(shape.stride)) as usize);
+        from.copy_to_nonoverlapping(
+            item(array, length, shape).0 as *mut u8,
+            (count * u64::from(shape.stride)) as usize,
+        );
         array.set(LENGTH, length + count);
     }
 }

@@ -29,7 +29,8 @@ impl<'a> Machine<'a> {
     /// # Safety
     /// The program has returned, with this fuel.
     pub(crate) unsafe fn write_result(mut self, layouts: &'a Layouts, fuel: i64) -> Result<Outcome, Stop> {
-        let (layout, place) = (&layouts.types[layouts.result as usize], word(self.registers(), self.tables.constant_register(0)));
+        let (layout, place) =
+            (&layouts.types[layouts.result as usize], word(self.registers(), self.tables.constant_register(0)));
         let mut writer = Writer { machine: &mut self, layouts, fuel, flat: Flat::default(), pending: Vec::new() };
         // SAFETY: the code has left the words of its result in these registers, and owns them.
         unsafe {
@@ -149,7 +150,8 @@ impl<'a> Writer<'a, '_> {
     }
 
     unsafe fn array(&mut self, layout: &'a Layout, array: Cell) -> Result<Option<Task<'a>>, Stop> {
-        let (ty, stride) = (layout.variants[0].fields[0].ty, self.machine.shape(Header(layout.variants[0].header)).stride);
+        let (ty, stride) =
+            (layout.variants[0].fields[0].ty, self.machine.shape(Header(layout.variants[0].header)).stride);
         // SAFETY: the array is live, and has as many items as its length says.
         unsafe {
             let count = array.get(LENGTH);

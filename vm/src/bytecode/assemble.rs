@@ -3,7 +3,9 @@
 use rustc_hash::FxHashMap;
 use strc_kernel::Operator;
 use strc_optimiser::arithmetic::{mirrored, negated};
-use strc_optimiser::low::{self, Block, Element, FloatOperator, Function, Item, Module, Operand, Operation, Test, Transfer, Value};
+use strc_optimiser::low::{
+    self, Block, Element, FloatOperator, Function, Item, Module, Operand, Operation, Test, Transfer, Value,
+};
 use strc_runtime::cell::Header;
 use strc_runtime::sized::{ITEMS, LENGTH};
 
@@ -53,9 +55,8 @@ fn jump_targets(instruction: &mut Instruction) -> &mut [Address] {
     use Instruction::*;
     match instruction {
         Jump { target, .. } | IfCell { target, .. } | IfThunk { target, .. } => std::slice::from_mut(target),
-        IfEqual(it) | IfNotEqual(it) | IfLess(it) | IfLessOrEqual(it) | IfGreater(it) | IfGreaterOrEqual(it) | IfBelow(it) | IfNotBelow(it) => {
-            std::slice::from_mut(&mut it.target)
-        }
+        IfEqual(it) | IfNotEqual(it) | IfLess(it) | IfLessOrEqual(it) | IfGreater(it) | IfGreaterOrEqual(it)
+        | IfBelow(it) | IfNotBelow(it) => std::slice::from_mut(&mut it.target),
         Switch { targets, .. } => targets,
         _ => &mut [],
     }
@@ -119,12 +120,15 @@ impl Assembler<'_> {
             instructions = before;
         }
         let comparison = instructions.last().filter(|last| {
-            (matches!(last.operation, Operation::Binary(operator) if operator.is_comparison()) || last.operation == Operation::Below)
+            (matches!(last.operation, Operation::Binary(operator) if operator.is_comparison())
+                || last.operation == Operation::Below)
                 && block.exit.transfer == Transfer::Branch(Test::True)
                 && block.exit.operands[..] == [last.targets[0].into()]
                 && self.uses[last.targets[0].0 as usize] == 1
         });
-        for (position, instruction) in instructions[..instructions.len() - usize::from(comparison.is_some())].iter().enumerate() {
+        for (position, instruction) in
+            instructions[..instructions.len() - usize::from(comparison.is_some())].iter().enumerate()
+        {
             let is_last_check = match instructions.get(position + 1) {
                 Some(next) => matches!(next.operation, Operation::Call(_)),
                 None => matches!(block.exit.transfer, Transfer::Return | Transfer::TailCall(_)),
@@ -153,7 +157,8 @@ impl Assembler<'_> {
                 self.code.push(Instruction::Switch { key, targets: table.into() });
             }
             Transfer::Fail(cause, place) => {
-                let words = std::array::from_fn(|word| self.source(operands.get(word).copied().unwrap_or(Operand::Absent)));
+                let words =
+                    std::array::from_fn(|word| self.source(operands.get(word).copied().unwrap_or(Operand::Absent)));
                 self.code.push(Instruction::Fail(cause.at(*place), Box::new(words)));
             }
             Transfer::Return => self.code.push(Instruction::Return(self.sources(operands))),
@@ -183,7 +188,11 @@ impl Assembler<'_> {
             }
             (Test::True, Some(low::Instruction { operands, .. })) => {
                 let comparison = Comparison { a: self.slot(operands, 0), b: self.source(operands[1]), target };
-                return self.code.push(if is { Instruction::IfBelow(comparison) } else { Instruction::IfNotBelow(comparison) });
+                return self.code.push(if is {
+                    Instruction::IfBelow(comparison)
+                } else {
+                    Instruction::IfNotBelow(comparison)
+                });
             }
             (Test::True, _) => self.arrange(Operator::NotEqual, &[operands[0], Operand::Constant(0)]),
             _ => {
@@ -278,7 +287,9 @@ impl Assembler<'_> {
             Operation::Tag => Instruction::Tag { to, from: self.slot(operands, 0) },
             Operation::Untag => Instruction::Untag { to, from: self.slot(operands, 0) },
             Operation::Length => Instruction::Load { to, cell: self.slot(operands, 0), word: LENGTH },
-            Operation::Load(word) | Operation::Field(_, word) => Instruction::Load { to, cell: self.slot(operands, 0), word },
+            Operation::Load(word) | Operation::Field(_, word) => {
+                Instruction::Load { to, cell: self.slot(operands, 0), word }
+            }
             Operation::Store(word) => {
                 Instruction::Store { cell: self.slot(operands, 0), word, from: self.source(operands[1]) }
             }
@@ -345,7 +356,11 @@ impl Assembler<'_> {
                 Instruction::SetElement { from, array, index, stride, offset: 8 * (ITEMS + word) }
             }
             Operation::Reserve => Instruction::Reserve { to, array: self.slot(operands, 0) },
-            Operation::Unpack(_) | Operation::Forget | Operation::Replace(_) | Operation::Append(_) | Operation::Shorten(_) => {
+            Operation::Unpack(_)
+            | Operation::Forget
+            | Operation::Replace(_)
+            | Operation::Append(_)
+            | Operation::Shorten(_) => {
                 unreachable!("counting has removed it")
             }
         };

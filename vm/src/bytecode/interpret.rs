@@ -294,7 +294,9 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 FloatCompare(comparison, Binary { to, a, b }) => {
                     frame.set(to, compare_floats(comparison, frame.get(a), read(frame, b)).into())
                 }
-                Literal { to, offset } => frame.set(to, machine.registers().get(register::LITERALS) + u64::from(offset)),
+                Literal { to, offset } => {
+                    frame.set(to, machine.registers().get(register::LITERALS) + u64::from(offset))
+                }
                 Find { to, ref operands } => {
                     let [address, from, size, byte] = [0, 1, 2, 3].map(|it| read(frame, operands[it]));
                     frame.set(to, find(bytes(address, size), from as usize, byte as u8) as u64);
@@ -323,7 +325,9 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                     frame.set(to, if is_full { machine.serve(Service::Grow, [array.0, 0, 0])? } else { array.0 });
                 }
                 Fail(failure, ref words) => {
-                    (register::RESULTS..).zip(&**words).for_each(|(to, word)| machine.registers().set(to, read(frame, *word)));
+                    (register::RESULTS..)
+                        .zip(&**words)
+                        .for_each(|(to, word)| machine.registers().set(to, read(frame, *word)));
                     machine.serve(Service::Fail, [failure, fuel as u64, 0])?;
                 }
                 IfBelow(Comparison { a, b, target }) => jump_if!(frame.get(a) < read(frame, b), target),
@@ -338,7 +342,9 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 IfCell { value, is, target } => jump_if!(Cell::of(frame.get(value)).is_some() == is, target),
                 IfThunk { value, is, target } => jump_if!(is_thunk(frame.get(value)) == is, target),
                 Switch { key, ref targets } => next = at(targets[(frame.get(key) as usize).min(targets.len() - 1)]),
-                Poll | Call(_) | TailCall(_) | Return(_) if fuel < 0 => (fuel, next) = (machine.refuel(fuel)?, instruction),
+                Poll | Call(_) | TailCall(_) | Return(_) if fuel < 0 => {
+                    (fuel, next) = (machine.refuel(fuel)?, instruction)
+                }
                 Poll => {}
                 Call(ref call) => {
                     let callee = Cell(frame.0 + 8 * u64::from(call.frame));

@@ -9,8 +9,8 @@ mod print;
 mod sized;
 mod slots;
 
-use strc_optimiser::{Module, Operator};
 use strc_optimiser::low::{FloatOperator, Item};
+use strc_optimiser::{Module, Operator};
 use strc_runtime::cell::Header;
 use strc_runtime::{Limits, Machine, Outcome, Packed, Service, Stop, Tables};
 

@@ -161,8 +161,9 @@ impl Checker<'_> {
             // This is how a reference is lent, and how the address of a hole is found.
             Binary(Operator::Add) if matches!(operands[1], Operand::Constant(_)) => (&[Word], Number),
             Emit(self::Item::Value) => (&[Reference, Number], Number),
-            Binary(_) | Select | Charge | Code(_) | Register(_) | Lookup(_) | Emit(_) | Tag | Scratch
-            | EndScratch => (&[Number; 3], Number),
+            Binary(_) | Select | Charge | Code(_) | Register(_) | Lookup(_) | Emit(_) | Tag | Scratch | EndScratch => {
+                (&[Number; 3], Number)
+            }
             Box => (&[Number], Reference),
             Unbox { consumes: false } | Untag | Header | Prefetch | Walked | Forget => (&[Word, Number], Number),
             Unbox { consumes: true } | SetRegister(_) | Duplicate | Drop => (&[Reference], Number),

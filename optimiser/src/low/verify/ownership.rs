@@ -45,7 +45,15 @@ impl<'a> Path<'a> {
         let instructions = function.blocks.iter().flat_map(|block| &block.instructions);
         let sums = instructions.filter(|it| it.operation == Operation::Binary(Operator::Add));
         let holes = sums.map(|sum| (sum.operands[0], sum.operands[1])).collect();
-        Self { module, function, held: Held::default(), cells: <_>::default(), roots: <_>::default(), moved: <_>::default(), holes }
+        Self {
+            module,
+            function,
+            held: Held::default(),
+            cells: <_>::default(),
+            roots: <_>::default(),
+            moved: <_>::default(),
+            holes,
+        }
     }
 
     fn owner(&self, operand: impl Into<Operand>) -> Option<Value> {

@@ -47,7 +47,7 @@ fn verdict(blocks: &[Block]) -> Result<(), Flaw> {
     let classes = vec![Counted, Raw, Counted, Counted, Raw, Husk(3)];
     let mut function = Function { blocks: blocks.into(), classes, results: 1, ..Function::default() };
     function.blocks[0].parameters = [LIST, N].into();
-    let shapes = [vec![false], vec![false, true]].map(|counted| Shape { constructor: 0, counted }).into();
+    let shapes = [vec![false], vec![false, true]].map(|counted| Shape::cell(0, counted)).into();
     let tables = Tables {
         shapes,
         scalars: Vec::new(),
@@ -56,6 +56,7 @@ fn verdict(blocks: &[Block]) -> Result<(), Flaw> {
         constants: 0,
         lookups: Vec::new(),
         stress: false,
+        sized: None,
     };
     let module =
         Module { functions: vec![function], entry: FunctionId(0), fallbacks: Vec::new(), tables, counts_steps: true };
