@@ -13,6 +13,7 @@ mod calls;
 mod expand;
 mod facts;
 mod flow;
+mod fuse;
 mod hoist;
 mod layouts;
 mod optimise;

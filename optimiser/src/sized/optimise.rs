@@ -2,8 +2,11 @@
 
 use std::mem::take;
 
+use rustc_hash::FxHashMap;
+
 use super::calls::{Effects, groups, inline_calls};
 use super::flow::Flow;
+use super::fuse::Fuser;
 use super::layouts::Layouts;
 use super::routine::Routine;
 use super::tidy::{renumber, tidy};
@@ -32,15 +35,10 @@ struct Optimiser<'a> {
 }
 
 pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts, observe: Observer) {
-    let mut effects = vec![Effects::default(); routines.len()];
-    for group in groups(routines, root) {
-        group.iter().for_each(|id| clean(&mut routines[id.0], layouts));
-        let all = Effects::of_group(routines, &group, &effects);
-        group.iter().for_each(|id| effects[id.0] = all);
-    }
-    observe("simplify", &Listing(routines));
-    let (groups, mut callers) = (groups(routines, root), vec![0; routines.len()]);
-    groups.iter().flatten().flat_map(|id| routines[id.0].callees()).for_each(|callee| callers[callee.0] += 1);
+    let effects = prepare(routines, root, layouts);
+    observe("fuse", &Listing(routines));
+    let groups = groups(routines, root);
+    let callers = callers(routines, &groups);
     let mut optimiser = Optimiser { sizes: vec![None; routines.len()], routines, layouts, effects, callers };
     groups.iter().filter(|group| group[0] != root).for_each(|group| optimiser.finish(group));
     let reached: Vec<_> = self::groups(routines, root).concat();
@@ -53,6 +51,52 @@ pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts
         simplify::simplify(&mut routines[id.0], layouts);
     }
     observe("hoist", &Listing(routines));
+}
+
+fn callers(routines: &[Routine], groups: &[Vec<FunctionId>]) -> Vec<usize> {
+    let mut callers = vec![0; routines.len()];
+    groups.iter().flatten().flat_map(|id| routines[id.0].callees()).for_each(|callee| callers[callee.0] += 1);
+    callers
+}
+
+/// The passes that want recursion as it was written. Returns the effects of each routine.
+fn prepare(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts) -> Vec<Effects> {
+    let (groups, count, mut made) = (groups(routines, root), routines.len(), FxHashMap::default());
+    let (callers, mut effects) = (callers(routines, &groups), vec![Effects::default(); count]);
+    let (mut sizes, mut is_fusible) = (vec![None; count], vec![false; count]);
+    for group in groups.iter().filter(|group| group[0] != root) {
+        for id in group {
+            let mut routine = take(&mut routines[id.0]);
+            let mut size = routine.size();
+            inline_calls(&mut routine, |_, callee| {
+                let added = sizes.get(callee.0).copied().flatten()?;
+                (added
+                    <= if size + added > FULL {
+                        TINY
+                    } else if callers[callee.0] == 1 {
+                        SMALL
+                    } else {
+                        2 * TINY
+                    })
+                .then_some(())?;
+                size += added;
+                Some(&routines[callee.0])
+            });
+            tidy(&mut routine);
+            clean(&mut routine, layouts);
+            thread::copy_endings(&mut routine, 4);
+            routines[id.0] = routine;
+            Fuser { routines, layouts, effects: &mut effects, is_fusible: &mut is_fusible, made: &mut made }
+                .fuse_calls(*id);
+        }
+        let all = Effects::of_group(routines, group, &effects);
+        group.iter().for_each(|id| effects[id.0] = all);
+        if let [id] = group[..] {
+            is_fusible[id.0] = routines[id.0].callees().any(|callee| callee == id);
+            sizes[id.0] = (!is_fusible[id.0]).then(|| routines[id.0].size());
+        }
+    }
+    effects
 }
 
 pub fn clean(routine: &mut Routine, layouts: &Layouts) {

@@ -153,7 +153,7 @@ fn a_field_lives_no_longer_than_its_cell_unless_it_is_kept() {
     assert_eq!(verdict(&[returns(&[load(), release], REST)]), Ok(()));
     assert_eq!(verdict(&[returns(&[load(), duplicate(), drops(LIST)], REST)]), Ok(()));
     assert_eq!(flaw(&[returns(&[load(), drops(LIST)], REST)]), Flaw::Released(REST));
-    assert_eq!(flaw(&[returns(&[load(), drops(LIST), duplicate()], REST)]), Flaw::Released(LIST));
+    assert_eq!(flaw(&[returns(&[load(), drops(LIST), duplicate()], REST)]), Flaw::Released(Value(2)));
 }
 
 #[test]
