@@ -5,8 +5,8 @@ use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
 use strc_frontend::{Kind, Rejection, Source};
-use strc_host::text::{counted, grouped};
-use strc_theory::machine::{Clock, Machine};
+use strc_host::text::{counted, grouped, printable};
+use strc_theory::machine::{Clock, Ending, Machine};
 
 use super::flags::{count, size};
 use super::output::Output;
@@ -40,7 +40,7 @@ pub struct Options {
     /// What runs the program [default: vm if the run is short for the size of the machine]
     #[arg(long, value_enum, requires = "tape")]
     engine: Option<Engine>,
-    /// Print the program's steps and its bound on stderr
+    /// Print the final state, the program's steps and its bound on stderr
     #[arg(long, requires = "tape")]
     stats: bool,
     /// Stop after N steps of the program, which takes many for each of the machine's
@@ -64,6 +64,11 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
     }
     let Some(tape) = &options.tape else { return Ok(()) };
 
+    let tape = tape.strip_prefix('*').unwrap_or(tape);
+    if tape.contains('*') {
+        let message = "--tape: `*` marks the head, which can only start on the first symbol; add rules that move it";
+        return Err(Error::new(ErrorKind::Input, message));
+    }
     let mut alphabet = machine.alphabet().clone();
     let word = alphabet.encode(tape).map_err(|error| Error::new(ErrorKind::Input, format!("--tape: {error}")))?;
     let length = tape.chars().count() as u64;
@@ -77,7 +82,17 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
         let message = format!("the machine has not halted after the {steps} that --clock allows at n = {length}");
         return Err(Error::new(ErrorKind::Limit, message));
     };
-    Ok(writeln!(out, "{result}")?)
+    writeln!(out, "{result}")?;
+    out.flush()?;
+    let ending = machine.ending(tape, ticks.try_into().unwrap_or(u64::MAX));
+    ending.filter(|ending| ending.is_telling || options.stats).into_iter().for_each(tell);
+    Ok(())
+}
+
+fn tell(Ending { state, steps, stuck_on, .. }: Ending) {
+    let why = stuck_on.map_or(String::new(), |symbol| format!(", which has no rule for `{symbol}`,"));
+    let line = format!("the machine ended in state `{state}`{why} after {}", counted(steps, "step"));
+    _ = writeln!(io::stderr(), "{}", printable(&line));
 }
 
 fn execute(program: &Program, engine: Engine, word: Vec<bool>, options: &Options) -> Result<Vec<bool>, Error> {

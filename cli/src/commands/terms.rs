@@ -1,6 +1,6 @@
 //! The untyped terms that `infer` and `normalize` work on.
 
-use std::io::Write;
+use std::io::{self, Write};
 use std::path::PathBuf;
 
 use clap::{Args, ValueHint};
@@ -44,6 +44,9 @@ impl Terms {
         }
         let mut unanswered = 0usize;
         for term in lambda::parse(&source.text).flatten() {
+            for warning in &term.warnings {
+                _ = writeln!(io::stderr(), "warning: {}:{}: {warning}", source.name, term.line);
+            }
             let answered = answer(&term, out);
             out.flush()?;
             match answered {

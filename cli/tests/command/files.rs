@@ -38,6 +38,22 @@ fn a_failed_write_leaves_the_old_file() {
 }
 
 #[test]
+fn an_output_keeps_its_links_its_mode_and_what_a_stream_holds() {
+    let shell = Shell::new().with("one.str", ONE).with("log", "earlier\n").with("private", "").with("frozen", "old");
+    let certify = |rest: &str| shell.run(&format!("strc certify one.str -o {rest}"));
+    shell.run("ln -s /dev/stdout stream; ln -s made dangling; ln -s round round; chmod 600 private; chmod 400 frozen");
+    for output in ["stream >> log", "/dev/fd/3 3>> log", "dangling", "private"] {
+        assert_eq!(certify(output).code, 0, "{output}");
+    }
+    shell.run("head -1 log; grep -c strc_certificate log made private").prints("earlier\nlog:2\nmade:1\nprivate:1\n");
+    certify("frozen").fails(2, "permission denied");
+    certify("round").fails(2, "circle");
+    shell
+        .run("cat frozen; ls -l private | cut -c-10; readlink stream dangling")
+        .prints("old-rw-------\n/dev/stdout\nmade\n");
+}
+
+#[test]
 fn an_output_may_not_be_an_input_under_any_name() {
     let shell =
         Shell::new().with("main.str", "import part\ndef main : Int = one").with("part.str", "def one : Int = 1");

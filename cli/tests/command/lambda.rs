@@ -71,3 +71,23 @@ fn the_latex_compiles() {
         assert!(compiled.code == 0 && !compiled.stdout.contains("Overfull"), "{compiled:#?}");
     }
 }
+
+#[test]
+fn a_variable_that_is_free_by_a_slip_gets_a_warning() {
+    let shell = Shell::new();
+    for (term, warning) in [
+        (r"let again = \n. n again in again", "`again` is a free variable; a `let` is not recursive"),
+        (r"let a = b; b = \x. x in a", "`b` is a free variable; a `let` is not recursive"),
+        (r"\f x. f (ffx)", "for an application, write `f f x`"),
+    ] {
+        let ended = shell.run(&format!("strc normalize -e '{term}'"));
+        assert!(ended.code == 0 && ended.stderr.contains(warning), "{ended:#?}");
+    }
+    shell.run(r"strc normalize -e '(\f. f fy) g'").prints("g fy\n");
+}
+
+#[test]
+fn a_file_for_elsa_is_refused_as_that() {
+    let shell = Shell::new().with("same.lc", "let id = \\x -> x\n\neval same :\n  id id\n  =d> id\n");
+    shell.run("strc normalize same.lc").fails(1, "Elsa's `eval name :`");
+}

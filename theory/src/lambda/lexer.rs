@@ -80,6 +80,11 @@ impl<'a> Lexer<'a> {
         Token { kind, text, range, line: self.line, unindented }
     }
 
+    /// Whether a line starts as a statement of the language Elsa does: `eval name :`.
+    pub fn is_elsa(&self) -> bool {
+        self.text.lines().any(|line| (line.starts_with("eval ") || line.starts_with("conf ")) && line.contains(':'))
+    }
+
     fn skip_blanks(&mut self) {
         loop {
             let rest = &self.text[self.offset..];

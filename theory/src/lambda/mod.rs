@@ -22,6 +22,8 @@ pub struct Term {
     pub(crate) names: Vec<String>,
     /// The line of its file on which it starts.
     pub line: usize,
+    /// About the first few variables that may be free by mistake.
+    pub warnings: Vec<String>,
 }
 
 #[derive(Clone, Copy, Debug)]

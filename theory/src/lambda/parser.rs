@@ -9,6 +9,11 @@ use super::{Binder, Node, Term};
 /// The most words in one term.
 const WORDS: usize = 40_000_000;
 
+const MOST_WARNINGS: usize = 5;
+
+/// In bytes, the longest free name that may be taken for several.
+const LONGEST_SLIP: usize = 24;
+
 /// The terms of a `.lam` file, up to its first error.
 pub fn parse(text: &str) -> impl Iterator<Item = Fallible<Term>> {
     let mut lexer = Lexer::new(text);
@@ -91,6 +96,9 @@ impl<'a, 'b> Parser<'a, 'b> {
                 if position as usize == self.term.free.len() {
                     let binder = self.binder(name);
                     self.term.free.push(binder);
+                    if let Some(spaced) = self.as_bound_names(token.text) {
+                        self.warn(name, &format!("for an application, write `{spaced}`"));
+                    }
                 }
                 (Node::Free(position), self.term.free[position as usize])
             }
@@ -99,6 +107,25 @@ impl<'a, 'b> Parser<'a, 'b> {
         let variable = self.add(node);
         self.current = Some(self.apply(self.current, variable));
         Ok(())
+    }
+
+    /// The text with spaces put in, if that makes it names which are in scope.
+    fn as_bound_names(&self, text: &str) -> Option<String> {
+        let is_bound = |text| self.names.get(text).is_some_and(|name| !self.scopes[*name as usize].is_empty());
+        let (mut rest, mut names) = (Some(text).filter(|text| text.len() <= LONGEST_SLIP)?, Vec::new());
+        while !rest.is_empty() {
+            let name = (1..=rest.len()).rev().filter_map(|length| rest.get(..length)).find(|it| is_bound(*it))?;
+            names.push(name);
+            rest = &rest[name.len()..];
+        }
+        Some(names.join(" "))
+    }
+
+    fn warn(&mut self, name: u32, why: &str) {
+        let warning = format!("`{:.40}` is a free variable; {why}", self.term.names[name as usize]);
+        if self.term.warnings.len() < MOST_WARNINGS && !self.term.warnings.contains(&warning) {
+            self.term.warnings.push(warning);
+        }
     }
 
     fn lambda(&mut self) -> Fallible<()> {
@@ -150,6 +177,9 @@ impl<'a, 'b> Parser<'a, 'b> {
             (Some((Frame::Binding(name, _), left)), Kind::Semicolon | Kind::In) => {
                 self.unclosed -= 1;
                 self.current = left;
+                if self.free.contains_key(&name) {
+                    self.warn(name, "a `let` is not recursive, and is seen only by what comes after it");
+                }
                 let binder = self.bind(name);
                 self.open(Frame::Scope(binder, inside));
                 match (self.advance()?.kind, self.token.kind) {
@@ -235,6 +265,9 @@ impl<'a, 'b> Parser<'a, 'b> {
             _ => format!("`{:.40}`", self.token.text),
         };
         let hint = match self.token.text {
+            _ if self.lexer.is_elsa() => {
+                "Elsa's `eval name :` and its steps are not read; write `let a = M; b = N in P`, and strc finds the steps"
+            }
             "#" | "//" | "/*" | "%" => "a comment starts with `--`",
             "=" | ":=" if self.unclosed > 0 && wanted == "a term" => "is the `;` missing after the definition above?",
             "=" | ":=" if self.unclosed == 0 => "a definition is written `let a = M; b = N in P`",

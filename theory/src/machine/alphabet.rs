@@ -42,9 +42,9 @@ impl Alphabet {
         self.codes[&symbol]
     }
 
-    /// The word for a tape, on which `_` and a space are blanks. Its new symbols join the alphabet.
+    /// The word for a tape. Its new symbols join the alphabet.
     pub fn encode(&mut self, tape: &str) -> Result<Vec<bool>, TooManySymbols> {
-        let symbols = tape.chars().map(|symbol| if symbol == '_' { BLANK } else { symbol });
+        let symbols = super::symbols(tape);
         self.extend(symbols.clone())?;
         Ok(symbols.flat_map(|symbol| bits(self.code(symbol).into(), 8)).collect())
     }

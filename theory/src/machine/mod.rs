@@ -5,11 +5,13 @@ mod clock;
 mod forks;
 mod parser;
 mod program;
+mod simulate;
 
 use rustc_hash::FxHashMap;
 
 pub use alphabet::{Alphabet, TooManySymbols};
 pub use clock::Clock;
+pub use simulate::Ending;
 
 /// The blank, as it stands on a tape.
 const BLANK: char = ' ';
@@ -18,6 +20,8 @@ const BLANK: char = ' ';
 pub struct Machine {
     /// The states that do not halt by their name, the first state first.
     states: Vec<String>,
+    /// Those that do.
+    halts: Vec<String>,
     /// By state and symbol, where `None` is `*`.
     rules: FxHashMap<(Option<usize>, Option<char>), Rule>,
     alphabet: Alphabet,
@@ -50,7 +54,7 @@ enum Direction {
 enum Next {
     Same,
     State(usize),
-    Halt,
+    Halt(usize),
 }
 
 impl Machine {
@@ -65,4 +69,9 @@ impl Machine {
             .iter()
             .find_map(|key| self.rules.get(key))
     }
+}
+
+/// On a tape, `_` and a space are blanks.
+fn symbols(tape: &str) -> impl Iterator<Item = char> + Clone {
+    tape.chars().map(|symbol| if symbol == '_' { BLANK } else { symbol })
 }

@@ -2,7 +2,7 @@
 
 use std::collections::hash_map::Entry;
 
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use strc_frontend::{Diagnostic, Fallible, Kind, Span};
 
 use super::{Action, Alphabet, BLANK, Direction, Machine, Next, Rule};
@@ -39,15 +39,24 @@ impl Field<'_> {
     }
 }
 
-struct States<'a>(FxHashMap<&'a str, usize>);
+struct States<'a> {
+    running: FxHashMap<&'a str, usize>,
+    halting: FxHashMap<&'a str, usize>,
+    with_rules: FxHashSet<&'a str>,
+}
 
 impl<'a> States<'a> {
     fn find(&mut self, Field(name, span): Field<'a>) -> Fallible<Next> {
-        let fresh = self.0.len();
-        match name {
-            "*" => Ok(Next::Same),
-            _ if name.starts_with("halt") => Ok(Next::Halt),
-            _ if *self.0.entry(name).or_insert(fresh) < STATES => Ok(Next::State(self.0[name])),
+        if name == "*" {
+            return Ok(Next::Same);
+        }
+        let looks_halting = name.get(..4).is_some_and(|start| start.eq_ignore_ascii_case("halt"));
+        let halts = name.starts_with("halt") || looks_halting && !self.with_rules.contains(name);
+        let known = if halts { &mut self.halting } else { &mut self.running };
+        let fresh = known.len();
+        match *known.entry(name).or_insert(fresh) {
+            index if halts => Ok(Next::Halt(index)),
+            index if index < STATES => Ok(Next::State(index)),
             _ => {
                 let error = Diagnostic::new(format!("the limit on the states of a machine is {STATES}"));
                 Err(error.of_kind(Kind::Limit).label(span, "one too many").into())
@@ -56,15 +65,35 @@ impl<'a> States<'a> {
     }
 }
 
+fn in_order(states: FxHashMap<&str, usize>) -> Vec<String> {
+    let mut names = vec![String::new(); states.len()];
+    states.into_iter().for_each(|(name, index)| names[index] = name.into());
+    names
+}
+
+/// With no rule for its first state, a machine would hand back every tape as it was.
+fn cannot_start(first: Option<Field>) -> Box<Diagnostic> {
+    let Some(Field(name, span)) = first else {
+        return Diagnostic::new("the machine is empty").label(Span::default(), "").hint(FORMAT).into();
+    };
+    let error =
+        Diagnostic::new("a machine starts in state `0`, which has no rule").label(span, "the first rule's state");
+    error.hint(format!("to start here, add the rule `0 * * * {name:.40}`, which takes one step")).into()
+}
+
 impl Machine {
     pub fn parse(text: &str) -> Fallible<Self> {
-        let (mut states, mut rules) = (States([("0", 0)].into_iter().collect()), FxHashMap::default());
+        let lines = || text.lines().map(|line| line.split(';').next().unwrap_or("").trim());
+        let first_words = || lines().filter_map(|line| line.split_whitespace().next());
+        let (running, with_rules) = ([("0", 0)].into_iter().collect(), first_words().collect());
+        let (mut states, mut rules) =
+            (States { running, halting: FxHashMap::default(), with_rules }, FxHashMap::default());
         let span = |part: &str| {
             let start = part.as_ptr().addr() - text.as_ptr().addr();
             Span::new(start..start + part.len())
         };
         let mut symbols = Vec::new();
-        for line in text.lines().map(|line| line.split(';').next().unwrap_or("").trim()) {
+        for line in lines() {
             let fields: Vec<_> = line.split_whitespace().take(7).map(|field| Field(field, span(field))).collect();
             let [state, read, write, direction, next] = match fields[..] {
                 [] => continue,
@@ -76,7 +105,7 @@ impl Machine {
             let state = match state {
                 Next::Same => None,
                 Next::State(state) => Some(state),
-                Next::Halt => continue,
+                Next::Halt(_) => continue,
             };
             symbols.extend(read.into_iter().chain(action.write));
             match rules.entry((state, read)) {
@@ -93,10 +122,11 @@ impl Machine {
                 Entry::Occupied(_) => {}
             }
         }
+        if !first_words().any(|state| state == "0" || state == "*") {
+            return Err(cannot_start(first_words().next().map(|state| Field(state, span(state)))));
+        }
         let alphabet = Alphabet::new(symbols.into_iter())
             .map_err(|error| Diagnostic::new(error.to_string()).of_kind(Kind::Limit).label(Span::default(), ""))?;
-        let mut names = vec![String::new(); states.0.len()];
-        states.0.into_iter().for_each(|(name, index)| names[index] = name.into());
-        Ok(Self { states: names, rules, alphabet })
+        Ok(Self { states: in_order(states.running), halts: in_order(states.halting), rules, alphabet })
     }
 }

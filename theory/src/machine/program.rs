@@ -174,7 +174,7 @@ impl Program<'_> {
         let next = match rule.action.next {
             Next::Same => self.state("state", state),
             Next::State(next) => self.state("state", next),
-            Next::Halt => "halting".into(),
+            Next::Halt(_) => "halting".into(),
         };
         (format!("{write} {direction} {next}"), comment(&rule.text))
     }
