@@ -3,12 +3,13 @@
 use strc_kernel::Verified;
 
 use crate::diagnostic::Fallible;
-use crate::elaborate::{self, Instance, Solution};
+use crate::elaborate::{self, Instance};
 use crate::infer::Step;
 use crate::modules::Modules;
 use crate::program::DefinitionId;
 use crate::scope::{Scope, Value};
 use crate::syntax::tree::Name;
+use crate::tables::Solution;
 use crate::types::{Node, Printer};
 use crate::{Diagnostic, Kind, Rejection, Source, Span};
 

@@ -22,8 +22,10 @@ mod source;
 mod strata;
 mod summary;
 mod syntax;
+mod tables;
 mod term;
 mod types;
+mod usage;
 
 pub use compile::{Compiled, Load, compile};
 pub use diagnostic::{Diagnostic, Fallible, Kind, Rejection};

@@ -9,8 +9,8 @@ use strc_kernel::Notation;
 use crate::Span;
 use crate::infer::Derivation;
 use crate::limits::Effort;
-use crate::strata::Usage;
 use crate::types::{Template, Ty};
+use crate::usage::Usage;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash)]
 pub struct AliasId(pub u32);

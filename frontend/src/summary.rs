@@ -3,7 +3,6 @@
 //! A scalar may be copied freely, so a definition's constraints depend on which of its type variables stand for
 //! scalars. Each such choice is a *variant* with a summary of its own.
 
-use std::cell::OnceCell;
 use std::rc::Rc;
 
 use rustc_hash::FxHashMap;
@@ -11,11 +10,10 @@ use strc_kernel::Type;
 
 use crate::Diagnostic;
 use crate::diagnostic::{Fallible, Kind};
-use crate::elaborate::Tables;
-use crate::grades::Grades;
 use crate::limits::{Effort, deep};
 use crate::program::{Definition, DefinitionId, Program};
 use crate::strata::{Origins, Strata};
+use crate::tables::Tables;
 use crate::types::{Node, Store, Ty};
 
 /// For each type variable of a definition, the scalar that it stands for, if any.
@@ -32,8 +30,6 @@ pub struct Variant {
     /// For each use, which of its type arguments are not scalars.
     pub generic_arguments: Vec<Vec<bool>>,
     pub strata: Strata,
-    /// Only a variant that the entry point reaches needs these.
-    pub grades: OnceCell<Grades>,
 }
 
 #[derive(Default)]
@@ -107,7 +103,7 @@ impl Summaries {
             callees.iter().map(|callee| self.variants[*callee].scalars.iter().map(Option::is_none).collect()).collect();
         let summaries: Vec<_> = callees.iter().map(|callee| &self.variants[*callee].strata).collect();
         let strata = Strata::solve(program, &mut self.origins, id, &shared, &summaries)?;
-        Ok(Variant { id, definition, scalars, shared, callees, generic_arguments, strata, grades: OnceCell::new() })
+        Ok(Variant { id, definition, scalars, shared, callees, generic_arguments, strata })
     }
 
     /// The kernel's name for `ty`, if it is a scalar.

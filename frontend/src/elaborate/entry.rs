@@ -3,12 +3,13 @@
 use rustc_hash::FxHashMap;
 use strc_kernel::{Certificate, Entry, Label, Limit, Polynomial};
 
-use super::tables::Parameters;
 use super::{Elaborator, Instance};
 use crate::diagnostic::Fallible;
+use crate::grades::KnownGrades;
 use crate::infer::{Derivation, Step};
 use crate::program::{DefinitionId, Program};
 use crate::summary::Summaries;
+use crate::tables::Parameters;
 use crate::types::{Depth, Node, Store, Stratified, Ty};
 
 /// The derivation of `id` at its least strata and grades, and the instance behind each of its lemmas.
@@ -45,6 +46,7 @@ pub fn certificate(
     let mut elaborator = Elaborator {
         program,
         summaries: &mut summaries,
+        grades: KnownGrades::default(),
         lemmas: Vec::new(),
         instances: Vec::new(),
         known: FxHashMap::default(),

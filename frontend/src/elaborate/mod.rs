@@ -5,7 +5,6 @@
 mod entry;
 mod rules;
 mod sets;
-mod tables;
 
 use std::rc::Rc;
 
@@ -14,14 +13,13 @@ use strc_kernel::{Grade, Lemma};
 
 pub use self::entry::certificate;
 use self::rules::Writer;
-use self::tables::Parameters;
-pub use self::tables::{Solution, Tables};
 use crate::diagnostic::Fallible;
-use crate::grades::Grades;
+use crate::grades::KnownGrades;
 use crate::limits::deep;
 use crate::program::Program;
 use crate::strata::Depths;
 use crate::summary::{Summaries, Variant};
+use crate::tables::{Parameters, Solution};
 use crate::types::{Depth, GradeVariable};
 
 pub struct Instance {
@@ -45,6 +43,7 @@ impl Solution for Instance {
 struct Elaborator<'a> {
     program: &'a Program,
     summaries: &'a mut Summaries,
+    grades: KnownGrades,
     lemmas: Vec<Lemma>,
     /// One for each lemma.
     instances: Vec<Instance>,
@@ -59,7 +58,7 @@ impl Elaborator<'_> {
         }
         let variant = self.summaries.variants[variant].clone();
         let at_definition = |error: Box<crate::Diagnostic>| error.or_at(variant.definition.span, "in this definition");
-        let mut instance = self.solve(&variant, &key.1).map_err(at_definition)?;
+        let mut instance = self.solve(key.0, &key.1).map_err(at_definition)?;
         for (own, callee) in variant.definition.derivation.uses.iter().zip(&variant.callees) {
             let parameters = Parameters::of(&instance, &own.arguments.depths, &own.arguments.grades);
             instance.callees.push(deep(|| self.lemma(*callee, parameters))?);
@@ -72,13 +71,14 @@ impl Elaborator<'_> {
         Ok(index)
     }
 
-    fn solve(&mut self, variant: &Rc<Variant>, parameters: &Parameters) -> Fallible<Instance> {
+    fn solve(&mut self, index: usize, parameters: &Parameters) -> Fallible<Instance> {
+        let variant = self.summaries.variants[index].clone();
         let interface = &variant.definition.derivation.interface;
         let depths = variant.strata.least(interface.depths.iter().copied().zip(parameters.depths.iter().copied()))?;
         let asked: Vec<_> = parameters.grades.iter().map(|grade| self.summaries.tables.types.grade(*grade)).collect();
-        let polynomials = Grades::of(self.summaries, variant)?.at(&asked, &self.program.effort)?;
+        let polynomials = self.grades.of(self.summaries, index)?.at(&asked, &self.program.effort)?;
         let grades =
             polynomials.into_iter().map(|(grade, value)| Ok((grade, self.summaries.tables.types.add_grade(value)?)));
-        Ok(Instance { variant: variant.clone(), depths, grades: grades.collect::<Fallible<_>>()?, callees: Vec::new() })
+        Ok(Instance { variant, depths, grades: grades.collect::<Fallible<_>>()?, callees: Vec::new() })
     }
 }

@@ -6,14 +6,15 @@
 use rustc_hash::FxHashMap;
 use strc_kernel::{self as kernel, DataRule, Rule, Type, TypeVariable, Variable};
 
-use super::tables::Conversion;
-use super::{Instance, Solution, Tables};
+use super::Instance;
 use crate::diagnostic::Fallible;
 use crate::infer::{BinderId, Derivation, Step, StepId};
 use crate::limits::{Effort, Limit, deep};
 use crate::program::Program;
-use crate::strata::{Contraction, Usage};
+use crate::tables::Conversion;
+use crate::tables::{Solution, Tables};
 use crate::types::{Node, Stratified, Ty};
+use crate::usage::{Contraction, Usage};
 
 pub struct Writer<'a> {
     pub tables: &'a mut Tables,

@@ -11,10 +11,11 @@ use strc_kernel::{Grade, Polynomial, Types};
 use super::{BoundTerm, Cause, Loop};
 use crate::Span;
 use crate::diagnostic::Fallible;
-use crate::elaborate::{Instance, Solution};
+use crate::elaborate::Instance;
 use crate::infer::{Step, StepId};
 use crate::limits::deep;
 use crate::modules::Modules;
+use crate::tables::Solution;
 use crate::types::Node;
 
 /// A definition keeps this many nests for each term, and lumps the rest together.

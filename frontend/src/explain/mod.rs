@@ -8,9 +8,10 @@ use strc_kernel::{Polynomial, Verified};
 use self::attribution::Attribution;
 use crate::compile::{Analysis, Load, analyse, with_modules};
 use crate::diagnostic::{Fallible, harmless};
-use crate::elaborate::{Instance, Solution};
+use crate::elaborate::Instance;
 use crate::modules::Modules;
 use crate::program::{DefinitionId, Program};
+use crate::tables::Solution;
 use crate::types::Printer;
 use crate::{Rejection, Source, Span};
 

@@ -30,23 +30,29 @@ pub struct Grades {
 /// Lower bounds, by the expression for the variable that they bound.
 type Bounds = FxHashMap<ExpressionId, Vec<ExpressionId>>;
 
-impl Grades {
-    pub fn of<'a>(summaries: &Summaries, variant: &'a Variant) -> Fallible<&'a Self> {
-        if let Some(grades) = variant.grades.get() {
-            return Ok(grades);
-        }
-        let grades = deep(|| Self::infer(summaries, variant))?;
-        Ok(variant.grades.get_or_init(|| grades))
-    }
+/// By variant. Only those that the entry point reaches need their grades.
+#[derive(Default)]
+pub struct KnownGrades(FxHashMap<usize, Grades>);
 
-    fn infer(summaries: &Summaries, variant: &Variant) -> Fallible<Self> {
+impl KnownGrades {
+    pub fn of(&mut self, summaries: &Summaries, variant: usize) -> Fallible<&Grades> {
+        if !self.0.contains_key(&variant) {
+            let grades = deep(|| Grades::infer(summaries, &summaries.variants[variant], self))?;
+            self.0.insert(variant, grades);
+        }
+        Ok(&self.0[&variant])
+    }
+}
+
+impl Grades {
+    fn infer(summaries: &Summaries, variant: &Variant, known: &mut KnownGrades) -> Fallible<Self> {
         let derivation = &variant.definition.derivation;
         let mut open = Expressions::new(&derivation.store.effort);
         let mut bounds = uses::lower_bounds(variant, &mut open)?;
         for (own, callee) in derivation.uses.iter().zip(&variant.callees) {
             let arguments = own.arguments.grades.iter().map(|grade| open.variable(derivation.store.grade(*grade)));
             let arguments = arguments.collect::<Fallible<Vec<_>>>()?;
-            Self::of(summaries, &summaries.variants[*callee])?.instantiate(&arguments, &mut open, &mut bounds)?;
+            known.of(summaries, *callee)?.instantiate(&arguments, &mut open, &mut bounds)?;
         }
         for (index, grade) in derivation.interface.grades.iter().enumerate() {
             bounds.entry(open.variable(*grade)?).or_default().push(open.add(Expression::Parameter(index))?);

@@ -8,8 +8,8 @@ use super::expression::{ExpressionId, Expressions};
 use crate::diagnostic::Fallible;
 use crate::infer::{BinderId, Step, StepId};
 use crate::limits::deep;
-use crate::strata::Contraction;
 use crate::summary::Variant;
+use crate::usage::Contraction;
 
 type Uses = FxHashMap<Variable, ExpressionId>;
 

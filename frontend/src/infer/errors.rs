@@ -77,7 +77,7 @@ impl Checker<'_> {
             },
             (Node::Forall(..), list) if is_list(list) => "a `Seq` becomes a `List` by `items Cons Nil`",
             (list, Node::Forall(..)) if is_list(list) => {
-                "a `List` cannot drive a loop; `to_seq`, from `std.list`, makes a `Seq` of it with fuel"
+                "a `List` cannot drive a loop; annotate a literal, as in `let xs : Seq Int = [1, 2]`, or make a `Seq` with fuel by `to_seq`, from `std.list`"
             }
             (Node::Integer, Node::Data(id, _)) if *id == self.program.prelude.boolean => {
                 "a test is a `Bool`; compare the number, as in `k != 0`"

@@ -12,10 +12,10 @@ use crate::diagnostic::Fallible;
 use crate::limits::Effort;
 use crate::program::{Definition, DefinitionId, Program};
 use crate::scope::Scope;
-use crate::strata::Usage;
 use crate::summary::Summaries;
 use crate::syntax::tree::{Name, Parameter, Term, Type};
 use crate::types::{Node, Template, Ty};
+use crate::usage::Usage;
 use crate::{Diagnostic, Kind, desugar};
 
 /// The search ends after this many attempts in a row, or this much effort, that bring it no further.

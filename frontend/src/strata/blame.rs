@@ -2,9 +2,9 @@
 
 use rustc_hash::FxHashSet;
 
-use super::usage::{Enclosure, Occurrence};
 use crate::infer::{BinderId, Step};
 use crate::program::{Definition, DefinitionId, Program};
+use crate::usage::{Enclosure, Occurrence};
 use crate::{Diagnostic, Span, counted};
 
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
@@ -127,7 +127,7 @@ impl<'a> Suspect<'a> {
         };
         if is_cycle && excess.is_some() && derivation.store.rigid_depths.is_empty() {
             return Diagnostic::new(format!("`{name}` {fault} in a loop that feeds on its own result"))
-                .note("each turn would need more copies than the last, so no polynomial bounds the work")
+                .note("each turn would need more copies than the last, and a state must keep one type, even if the turns are few")
                 .hint("a Church value cannot grow in a loop's state; build the result outside the loop, as in `\\f. n (m f)`, or keep the state in `data`");
         }
         if fixed.offset > 0 || is_cycle || excess.is_none() {

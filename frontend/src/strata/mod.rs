@@ -11,14 +11,12 @@
 
 mod blame;
 mod system;
-mod usage;
 
 use rustc_hash::FxHashMap;
 
 pub use self::blame::Origins;
 use self::blame::{Origin, blame};
 use self::system::{Constraint, Form, Refusal, System};
-pub use self::usage::{Contraction, Usage};
 use crate::diagnostic::Fallible;
 use crate::infer::{BinderId, Step};
 use crate::limits::Limit;
