@@ -115,6 +115,8 @@ fn labels_name_the_arguments_and_choose_text() {
     let integer = Form::Data(Type::INTEGER);
     assert_eq!(parameters, [("text", Form::Bytes), ("x2", integer), ("x3", integer)]);
     assert_eq!((interface.result, bound), (Form::ByteList, polynomial("5")));
+    let (twice, _) = read(&program, entry(vec![label("x3", false), label("x3", false)], false)).unwrap();
+    assert_eq!(twice.parameters.iter().map(|it| it.name.as_str()).collect::<Vec<_>>(), ["x3", "x3'", "x3''"]);
     for text in ["con 0 List Bool", "con 0 Option Int"] {
         assert!(matches!(read(text, entry(Vec::new(), true)).unwrap().0.result, Form::Data(_)), "{text}");
     }
