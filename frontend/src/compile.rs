@@ -1,23 +1,18 @@
 //! From a source to a derivation that the kernel has accepted.
 
+use std::rc::Rc;
+
 use strc_kernel::Verified;
 
 use crate::diagnostic::Fallible;
 use crate::elaborate::{self, Instance};
 use crate::infer::Step;
+use crate::limits::with_stack;
 use crate::modules::Modules;
-use crate::program::DefinitionId;
-use crate::scope::{Scope, Value};
-use crate::syntax::tree::Name;
+use crate::names::{self, FunctionId, Load, Resolved};
 use crate::tables::Solution;
 use crate::types::{Node, Printer};
-use crate::{Diagnostic, Kind, Rejection, Source, Span};
-
-/// Enough to drop a syntax tree at the limit on nesting. Every other recursion grows the stack as it goes.
-const STACK: usize = 64 << 20;
-
-/// Finds the file that `import a.b` names, given `["a", "b"]`, or says why not.
-pub type Load<'a> = &'a dyn Fn(&[String]) -> Result<Source, String>;
+use crate::{Diagnostic, Rejection, Source};
 
 #[derive(Debug)]
 pub struct Compiled {
@@ -43,67 +38,52 @@ pub(crate) struct Analysis {
     pub verified: Verified,
 }
 
+/// Checks a program in STR, whatever it holds. [`check`](crate::check) chooses the system.
 pub fn compile(source: Source, entry: &str, load: Load) -> Result<Compiled, Rejection> {
-    with_modules(source, load, |modules, scope| {
-        let Analysis { instances, verified } = analyse(modules, &scope, entry)?;
-        let signature = instances.last().map_or_else(String::new, |entry| {
-            let (derivation, depth) = (&entry.variant.definition.derivation, |depth| entry.depth(depth));
-            Printer::new(&modules.program, &derivation.store).with_indices(&depth).show(derivation.ty)
-        });
-        let names = |instance: &Instance| {
-            instance.variant.definition.derivation.binders.iter().map(|binder| binder.name.to_string()).collect()
-        };
-        let variable_names = instances.iter().map(names).collect();
-        let first = instances.iter().rev().find_map(first_set);
-        Ok(Compiled {
-            verified,
-            signature,
-            variable_names,
-            outside_sta: first.map(|error| Rejection::among(modules.sources.clone(), error)),
-        })
-    })
+    with_modules(source, load, |modules| modules.scope.names.entry(entry).and_then(|entry| compiled(modules, entry)))
 }
 
+pub(crate) fn compiled(modules: &mut Modules, entry: FunctionId) -> Fallible<Compiled> {
+    let Analysis { instances, verified } = analyse(modules, entry)?;
+    let signature = instances.last().map_or_else(String::new, |entry| {
+        let (derivation, depth) = (&entry.variant.definition.derivation, |depth| entry.depth(depth));
+        Printer::new(&modules.program, &derivation.store).with_indices(&depth).show(derivation.ty)
+    });
+    let names = |instance: &Instance| {
+        instance.variant.definition.derivation.binders.iter().map(|binder| binder.name.to_string()).collect()
+    };
+    let variable_names = instances.iter().map(names).collect();
+    let first = instances.iter().rev().find_map(first_set);
+    let outside_sta = first.map(|error| Rejection::among(modules.scope.names.sources.clone(), error));
+    Ok(Compiled { verified, signature, variable_names, outside_sta })
+}
+
+/// Runs `then` once those of the user's items are checked that STR has the rules for.
 pub(crate) fn with_modules<T>(
     source: Source,
     load: Load,
-    then: impl FnOnce(&mut Modules, Scope) -> Fallible<T>,
+    then: impl FnOnce(&mut Modules) -> Fallible<T>,
 ) -> Result<T, Rejection> {
-    stacker::grow(STACK, || {
-        let mut modules = Modules::new(load);
-        let done = modules.check(source).and_then(|scope| then(&mut modules, scope));
-        done.map_err(|error| Rejection::among(modules.sources, *error))
+    with_stack(|| {
+        let names: Rc<Resolved> = names::resolve(source, load).into();
+        let done = match names.has_errors() {
+            true => Err(Vec::new()),
+            false => {
+                let roots = names.own_items().filter(|item| names[*item].beyond_str.is_none());
+                Modules::check(&names, roots).and_then(|mut modules| then(&mut modules)).map_err(|error| vec![*error])
+            }
+        };
+        done.map_err(|errors| names.rejection(errors))
     })
 }
 
-pub(crate) fn analyse(modules: &mut Modules, scope: &Scope, entry: &str) -> Fallible<Analysis> {
-    let id = find_entry(scope, entry)?;
+pub(crate) fn analyse(modules: &mut Modules, entry: FunctionId) -> Fallible<Analysis> {
+    let id = modules.definition(entry)?;
     let at_entry =
         |error: Box<Diagnostic>| error.or_at(modules.program[id].span, "in this definition, or one that it uses");
     let summaries = std::mem::take(&mut modules.summaries);
     let (certificate, instances) = elaborate::certificate(&modules.program, summaries, id).map_err(at_entry)?;
     Ok(Analysis { instances, verified: certificate.verify().map_err(|error| at_entry(error.fault.into()))? })
-}
-
-fn find_entry(scope: &Scope, entry: &str) -> Fallible<DefinitionId> {
-    if let Ok(Some(Value::Definition(id))) = scope.values.find(&Name { text: entry.into(), span: Span::default() }) {
-        return Ok(id);
-    }
-    let defined = scope
-        .values
-        .own()
-        .filter_map(|(name, value)| if let Value::Definition(id) = value { Some((id.0, name)) } else { None });
-    let hint = match (scope.values.closest(entry, [].iter()), defined.max()) {
-        (Some(other), _) if **other != *entry => format!("did you mean `{other}`? `--entry {other}` picks it"),
-        (_, Some((_, last))) => format!("add `def {entry} … = …`, or pick another definition, as in `--entry {last}`"),
-        _ => format!("add `def {entry} … = …`"),
-    };
-    let start = Span { file: 1, start: 0, end: 0 };
-    Err(Diagnostic::new(format!("there is no definition `{entry}`"))
-        .of_kind(Kind::NoEntry)
-        .label(start, "")
-        .hint(hint)
-        .into())
 }
 
 fn first_set(instance: &Instance) -> Option<Diagnostic> {

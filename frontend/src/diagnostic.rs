@@ -2,8 +2,9 @@
 
 use std::fmt;
 use std::ops::Range;
+use std::sync::Arc;
 
-use codespan_reporting::diagnostic::{self as report, LabelStyle};
+use codespan_reporting::diagnostic::{self as report, LabelStyle, Severity};
 use codespan_reporting::files::{self, Files, SimpleFile};
 use codespan_reporting::term::{self, termcolor::Buffer};
 use strc_kernel::Fault;
@@ -12,6 +13,8 @@ use crate::{Source, Span};
 
 /// A longer line is cut down to the neighbourhood of the error.
 const LONGEST_LINE: usize = 240;
+/// A report shows no more diagnostics than this.
+const MOST_SHOWN: usize = 10;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Kind {
@@ -21,15 +24,17 @@ pub enum Kind {
     Limit,
     /// The program has no definition of the name that was asked for.
     NoEntry,
+    /// The program may not mean what it seems to, but it is accepted.
+    Warning,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Diagnostic {
-    pub(crate) kind: Kind,
-    message: String,
+    pub kind: Kind,
+    pub message: String,
     /// The first is the place of the error.
-    labels: Vec<(Span, String)>,
-    notes: Vec<String>,
+    pub labels: Vec<(Span, String)>,
+    pub notes: Vec<String>,
 }
 
 pub type Fallible<T> = Result<T, Box<Diagnostic>>;
@@ -49,6 +54,15 @@ impl From<Fault> for Box<Diagnostic> {
 impl Diagnostic {
     pub fn new(message: impl Into<String>) -> Self {
         Self { kind: Kind::Program, message: message.into(), labels: Vec::new(), notes: Vec::new() }
+    }
+
+    pub fn warning(message: impl Into<String>) -> Self {
+        Self::new(message).of_kind(Kind::Warning)
+    }
+
+    /// The place of its first label.
+    pub fn span(&self) -> Span {
+        self.labels.first().map_or_else(Span::default, |(span, _)| *span)
     }
 
     #[must_use]
@@ -93,47 +107,67 @@ impl Diagnostic {
     }
 }
 
-/// A diagnostic with the sources that it points into.
+/// One or more diagnostics, with the sources that they point into.
 #[derive(Clone)]
-pub struct Rejection {
-    sources: Vec<Source>,
-    diagnostic: Box<Diagnostic>,
+pub struct Report {
+    sources: Arc<[Source]>,
+    diagnostics: Vec<Diagnostic>,
 }
 
-impl Rejection {
+/// A report that begins with an error.
+pub type Rejection = Report;
+
+impl Report {
     pub fn new(source: &Source, diagnostic: Diagnostic) -> Self {
-        Self::among(vec![source.clone()], diagnostic)
+        Self::among([source.clone()].into(), diagnostic)
     }
 
-    pub(crate) fn among(sources: Vec<Source>, diagnostic: Diagnostic) -> Self {
-        Self { sources, diagnostic: Box::new(diagnostic) }
+    pub(crate) fn among(sources: Arc<[Source]>, diagnostic: Diagnostic) -> Self {
+        Self { sources, diagnostics: vec![diagnostic] }
+    }
+
+    #[must_use]
+    pub(crate) fn followed_by(mut self, others: impl IntoIterator<Item = Diagnostic>) -> Self {
+        self.diagnostics.extend(others);
+        self
+    }
+
+    pub fn diagnostics(&self) -> &[Diagnostic] {
+        &self.diagnostics
     }
 
     pub fn kind(&self) -> Kind {
-        self.diagnostic.kind
+        self.diagnostics[0].kind
     }
 
     /// The first line of the report.
     pub fn message(&self) -> String {
-        harmless(&self.diagnostic.message)
+        harmless(&self.diagnostics[0].message)
     }
 
     /// The report, with the source underlined.
     pub fn render(&self, colour: bool) -> String {
-        let (excerpts, labels) = self.excerpts();
-        let notes = self.diagnostic.notes.iter().map(|note| harmless(note)).collect();
-        let report = report::Diagnostic::error().with_message(self.message()).with_labels(labels).with_notes(notes);
+        let shown = self.diagnostics.iter().take(MOST_SHOWN).map(|diagnostic| self.render_one(diagnostic, colour));
+        let others = self.diagnostics.len().checked_sub(MOST_SHOWN).filter(|others| *others > 0);
+        shown.chain(others.map(|others| format!("and {others} more\n"))).collect::<Vec<_>>().join("\n")
+    }
+
+    fn render_one(&self, diagnostic: &Diagnostic, colour: bool) -> String {
+        let ((excerpts, labels), message) = (self.excerpts(diagnostic), harmless(&diagnostic.message));
+        let notes = diagnostic.notes.iter().map(|note| harmless(note)).collect();
+        let severity = if diagnostic.kind == Kind::Warning { Severity::Warning } else { Severity::Error };
+        let report = report::Diagnostic::new(severity).with_message(&message).with_labels(labels).with_notes(notes);
         let mut buffer = if colour { Buffer::ansi() } else { Buffer::no_color() };
         match term::emit_to_write_style(&mut buffer, &term::Config::default(), &excerpts, &report) {
             Ok(()) => String::from_utf8_lossy(buffer.as_slice()).trim_end().to_owned() + "\n",
-            Err(_) => format!("error: {}\n", self.message()),
+            Err(_) => format!("error: {message}\n"),
         }
     }
 
-    fn excerpts(&self) -> (Excerpts, Vec<report::Label<usize>>) {
+    fn excerpts(&self, diagnostic: &Diagnostic) -> (Excerpts, Vec<report::Label<usize>>) {
         let mut excerpts: Vec<_> = self.sources.iter().map(|source| Excerpt::new(source, "", 0, 0)).collect();
         let mut labels = Vec::new();
-        for (span, text) in &self.diagnostic.labels {
+        for (span, text) in &diagnostic.labels {
             let Some(source) = self.sources.get(span.file as usize) else { continue };
             let whole = &source.text;
             let start = whole.floor_char_boundary(span.start as usize);
@@ -156,20 +190,20 @@ impl Rejection {
     }
 }
 
-impl fmt::Display for Rejection {
+impl fmt::Display for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(self.render(false).trim_end())
     }
 }
 
 /// The report, since the sources themselves would drown it.
-impl fmt::Debug for Rejection {
+impl fmt::Debug for Report {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         fmt::Display::fmt(self, out)
     }
 }
 
-impl std::error::Error for Rejection {}
+impl std::error::Error for Report {}
 
 fn line_around(text: &str, offset: usize) -> Range<usize> {
     let start = text[..offset].rfind('\n').map_or(0, |newline| newline + 1);

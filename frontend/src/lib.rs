@@ -1,11 +1,14 @@
 //! Syntax, inference and diagnostics. Internal to strc, with no stable API.
 //!
-//! A definition goes through `syntax`, `desugar`, `infer` and `strata`, and leaves a `summary` for those after it.
-//! Then the entry point gets its `grades`, and `elaborate` writes the derivation that the kernel checks. Nothing here
-//! is trusted, and nothing here reads a file.
+//! A program goes through `syntax` and `names`, and `system` chooses what comes next.
+//!
+//! In STR, a definition goes through `desugar`, `infer` and `strata`, and leaves a `summary` for those after it. Then
+//! the entry point gets its `grades`, and `elaborate` writes the derivation that the kernel checks. A sized program
+//! gets its types from `ml`, and `sized` specialises it to the core. Nothing here is trusted, and nothing reads a file.
 
 #![forbid(unsafe_code)]
 
+mod cases;
 mod compile;
 mod declarations;
 mod desugar;
@@ -15,22 +18,28 @@ pub mod explain;
 mod grades;
 mod infer;
 mod limits;
+pub mod ml;
 mod modules;
+pub mod names;
 mod program;
 mod scope;
+pub mod sized;
 mod source;
 mod strata;
 mod summary;
-mod syntax;
+pub mod syntax;
+mod system;
 mod tables;
 mod term;
 mod types;
 mod usage;
 
-pub use compile::{Compiled, Load, compile};
-pub use diagnostic::{Diagnostic, Fallible, Kind, Rejection};
-pub use limits::LONGEST_SOURCE;
+pub use compile::{Compiled, compile};
+pub use diagnostic::{Diagnostic, Fallible, Kind, Rejection, Report};
+pub use limits::{LONGEST_SOURCE, deep, with_stack};
+pub use names::Load;
 pub use source::{Source, Span};
+pub use system::{Analysis, Checked, System, Typed, check};
 
 /// `1 field`, `2 fields`.
 fn counted(count: usize, noun: &str) -> String {

@@ -35,6 +35,11 @@ impl Limit {
         allowed: 2_000,
         advice: "each stratum can raise the degree of the bound, so few programs need more than ten",
     };
+    pub const FUNCTIONS: Self = Self {
+        what: "specialised functions",
+        allowed: 100_000,
+        advice: "a function is copied for each choice of its types and of the functions that it is given",
+    };
     pub const EFFORT: Self = Self {
         what: "inference effort",
         allowed: 150_000_000,
@@ -67,9 +72,20 @@ impl Effort {
         Limit::EFFORT.admit(self.spent())
     }
 
+    /// Each system, and each specialisation, has the whole allowance.
+    pub fn reset(&self) {
+        self.0.set(0);
+    }
+
     pub fn spent(&self) -> u64 {
         self.0.get()
     }
+}
+
+/// Runs `work` with enough stack to drop a tree at the limit on nesting. Every other recursion is [`deep`].
+pub fn with_stack<T>(work: impl FnOnce() -> T) -> T {
+    const STACK: usize = 64 << 20;
+    stacker::maybe_grow(STACK - (8 << 20), STACK, work)
 }
 
 /// Runs one level of a recursion whose depth the program sets, on a stack that grows in the heap.

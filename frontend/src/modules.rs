@@ -1,162 +1,87 @@
-//! Checks a file's items in order, and the files that it imports.
+//! Checks the items of a program in STR, each after those that it mentions.
 
 use std::rc::Rc;
 
-use rustc_hash::{FxHashMap, FxHashSet};
-use strc_kernel::{Notation, Operator};
+use strc_kernel::Notation;
 
 use crate::diagnostic::Fallible;
-use crate::limits::{Limit, deep};
-use crate::program::{Prelude, Program};
-use crate::scope::{Scope, TypeName, Value};
+use crate::names::{FunctionId, ItemId, ItemKind, Origin, Resolved};
+use crate::program::{DefinitionId, Prelude, Program};
+use crate::scope::{Scope, TypeName};
 use crate::summary::Summaries;
-use crate::syntax::tree::{Item, Name};
-use crate::{Diagnostic, Load, Source, Span, declarations, infer, syntax};
+use crate::{Diagnostic, Source, Span, declarations, infer};
 
-const OPERATORS: [(&str, Operator); 5] = [
-    ("band", Operator::And),
-    ("bor", Operator::Or),
-    ("bxor", Operator::Xor),
-    ("shl", Operator::ShiftLeft),
-    ("shr", Operator::ShiftRight),
-];
-
-pub struct Modules<'a> {
-    pub sources: Vec<Source>,
+pub struct Modules {
     pub program: Program,
     pub summaries: Summaries,
-    load: Load<'a>,
-    built_in: Scope,
-    /// The sources that are standard modules.
-    standard: FxHashSet<u32>,
-    /// By path. A file that is still being checked has no scope yet.
-    imported: FxHashMap<Vec<String>, Option<Rc<Scope>>>,
+    pub scope: Scope,
+    pub warnings: Vec<Diagnostic>,
 }
 
-impl<'a> Modules<'a> {
-    pub fn new(load: Load<'a>) -> Self {
-        Self {
-            sources: Vec::new(),
-            program: Program::default(),
-            summaries: Summaries::default(),
-            load,
-            built_in: Scope::default(),
-            standard: FxHashSet::default(),
-            imported: FxHashMap::default(),
-        }
+impl Modules {
+    /// Checks `roots` and what they mention.
+    pub fn check(names: &Rc<Resolved>, roots: impl IntoIterator<Item = ItemId>) -> Fallible<Self> {
+        let scope = Scope { names: names.clone(), types: Default::default(), definitions: Default::default() };
+        let mut modules =
+            Self { program: Program::default(), summaries: Summaries::default(), scope, warnings: Vec::new() };
+        modules.program.effort = names.effort.clone();
+        let prelude = (0..=ItemId::BYTES.0).map(ItemId);
+        modules.extend(prelude)?;
+        modules.finish_prelude();
+        modules.extend(roots)?;
+        Ok(modules)
     }
 
-    /// Checks the main file, and returns what it sees at its end.
-    pub fn check(&mut self, source: Source) -> Fallible<Scope> {
-        self.built_in.types.build_in("Int", TypeName::Integer);
-        OPERATORS
-            .into_iter()
-            .for_each(|(name, operator)| self.built_in.values.build_in(name, Value::Operator(operator)));
-        self.built_in =
-            self.file(Source { name: "prelude".into(), text: include_str!("prelude.str").into() })?.into_built_in();
-        let find =
-            |name: &str| self.built_in.types.find(&Name { text: name.into(), span: Span::default() }).ok().flatten();
-        if let [Some(TypeName::Data(boolean)), Some(TypeName::Data(list))] = ["Bool", "List"].map(find)
-            && let [Some(TypeName::Alias(byte)), Some(TypeName::Alias(bytes)), Some(TypeName::Alias(sequence))] =
-                ["Byte", "Bytes", "Seq"].map(find)
+    fn extend(&mut self, roots: impl IntoIterator<Item = ItemId>) -> Fallible<()> {
+        let names = self.scope.names.clone();
+        for item in names.reached(roots) {
+            if !self.scope.types.contains_key(&item) && !self.scope.definitions.contains_key(&item) {
+                self.item(&names, item).map_err(|error| error.or_at(names[item].name.span, "here"))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// A definition, which is checked now if it was no root.
+    pub fn definition(&mut self, function: FunctionId) -> Fallible<DefinitionId> {
+        let item = self.scope.names[function].item;
+        self.extend([item])?;
+        Ok(self.scope.definitions[&item])
+    }
+
+    fn finish_prelude(&mut self) {
+        let (boolean, list) = (self.scope.data(ItemId::BOOLEAN), self.scope.data(ItemId::LIST));
+        if let [TypeName::Alias(byte), TypeName::Alias(bytes), TypeName::Alias(sequence)] =
+            [ItemId::BYTE, ItemId::BYTES, ItemId::SEQUENCE].map(|item| self.scope.types[&item])
         {
             self.program.prelude = Prelude { boolean, list, byte, bytes, sequence };
-            self.program.data[list.0 as usize].notation = Notation::List;
         }
-        self.file(source)
+        self.program.data[list.0 as usize].notation = Notation::List;
+        self.scope.names.tuple_sizes.iter().for_each(|size| self.program.declare_tuple(*size));
+    }
+
+    pub fn sources(&self) -> &[Source] {
+        &self.scope.names.sources
     }
 
     pub fn is_standard(&self, span: Span) -> bool {
-        self.standard.contains(&span.file)
+        self.scope.names.origin(span) != Origin::User
     }
 
-    fn file(&mut self, source: Source) -> Fallible<Scope> {
-        let (index, length) = (self.sources.len(), source.text.len());
-        let start = Span { file: index as u32, start: 0, end: 0 };
-        self.sources.push(source);
-        Limit::SOURCE.admit(length as u64).map_err(|error| error.or_at(start, "this file is too long"))?;
-        self.program.effort.spend(length as u64).map_err(|error| error.or_at(start, "in this file"))?;
-        let file = syntax::parse(&self.sources[index].text, start.file)?;
-        file.tuple_sizes.iter().for_each(|size| self.program.declare_tuple(*size));
-        let mut scope = self.built_in.clone();
-        for item in &file.items {
-            self.item(&mut scope, item).map_err(|error| error.or_at(item.span(), "here"))?;
+    fn item(&mut self, names: &Resolved, item: ItemId) -> Fallible<()> {
+        if let Some((span, what)) = names[item].beyond_str {
+            let error = Diagnostic::new(format!("STR has no rule for {what}")).label(span, "");
+            return Err(error.hint("this is a sized program; leave out `--system`, or write `--system sized`").into());
         }
-        Ok(scope)
-    }
-
-    fn item(&mut self, scope: &mut Scope, item: &Item) -> Fallible<()> {
-        match item {
-            Item::Import { path, span } => {
-                let module = self.import(path, *span)?;
-                scope.import(path.last().map_or("", String::as_str), &module);
-                self.program.effort.spend(20 * (module.types.len() + module.values.len()) as u64)
-            }
-            Item::Alias { name, indices, parameters, body } => {
-                declarations::alias(&mut self.program, scope, name, indices, parameters, body)
-            }
-            Item::Data { name, parameters, constructors } => {
-                declarations::data(&mut self.program, scope, name, parameters, constructors)
-            }
-            Item::Definition { name, parameters, result, body } => {
-                let id = infer::definition(
-                    &mut self.program,
-                    &mut self.summaries,
-                    scope,
-                    name,
-                    parameters,
-                    result.as_ref(),
-                    body,
-                )?;
-                scope.values.define(name, Value::Definition(id))
+        match &names[item].kind {
+            ItemKind::Alias(alias) => declarations::alias(&mut self.program, &mut self.scope, item, alias),
+            ItemKind::Data(data) => declarations::data(&mut self.program, &mut self.scope, item, data),
+            ItemKind::Definition(function) => {
+                let Self { program, summaries, scope, warnings } = self;
+                let id = infer::definition(program, summaries, scope, &names[*function], warnings)?;
+                scope.definitions.insert(item, id);
+                Ok(())
             }
         }
     }
-
-    fn import(&mut self, path: &[String], span: Span) -> Fallible<Rc<Scope>> {
-        let name = path.join(".");
-        let refuse = |message: String, hint: String| Box::new(Diagnostic::new(message).label(span, "").hint(hint));
-        if let Some(known) = self.imported.get(path) {
-            let hint = "a definition sees only earlier ones; move what both files need to a third".into();
-            return known
-                .clone()
-                .ok_or_else(|| refuse(format!("`{name}` imports itself, directly or through other files"), hint));
-        }
-        Limit::IMPORTS.admit(self.imported.len() as u64 + 1)?;
-        let source = match path {
-            [root, rest @ ..] if root == "std" => standard_module(&rest.join(".")).ok_or_else(|| {
-                let names: Vec<_> = strc_stdlib::MODULES.iter().map(|(name, _)| format!("std.{name}")).collect();
-                refuse(format!("there is no standard module `{name}`"), format!("there are {}", names.join(", ")))
-            }),
-            _ => (self.load)(path).map_err(|reason| {
-                refuse(
-                    format!("cannot import `{name}`: {reason}"),
-                    format!("it names {}.str in the folder of the main file", path.join("/")),
-                )
-            }),
-        }?;
-        self.imported.insert(path.to_vec(), None);
-        self.standard.extend((path[0] == "std").then_some(self.sources.len() as u32));
-        let scope = Rc::new(deep(|| self.file(source))?);
-        self.imported.insert(path.to_vec(), Some(scope.clone()));
-        Ok(scope)
-    }
-}
-
-fn standard_module(name: &str) -> Option<Source> {
-    let (name, text) = strc_stdlib::MODULES.iter().find(|(own, _)| *own == name)?;
-    Some(Source { name: format!("std/{name}.str"), text: (*text).into() })
-}
-
-/// The first standard module that defines `name`, for a hint.
-pub fn standard_module_with(name: &str) -> Option<&'static str> {
-    let defines = |item: &Item| match item {
-        Item::Import { .. } => false,
-        Item::Data { constructors, .. } if constructors.iter().any(|(own, _)| *own.text == *name) => true,
-        Item::Alias { name: own, .. } | Item::Data { name: own, .. } | Item::Definition { name: own, .. } => {
-            *own.text == *name
-        }
-    };
-    let has_it = |text| syntax::parse(text, 0).is_ok_and(|file| file.items.iter().any(defines));
-    strc_stdlib::MODULES.iter().find(|(_, text)| !name.starts_with('_') && has_it(text)).map(|(module, _)| *module)
 }

@@ -10,9 +10,10 @@ pub struct Source {
 /// A range of bytes in one of the sources of a program.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Span {
-    pub(crate) file: u32,
-    pub(crate) start: u32,
-    pub(crate) end: u32,
+    /// An index among the sources. The prelude is 0, and the main file 1.
+    pub file: u32,
+    pub start: u32,
+    pub end: u32,
 }
 
 impl Span {
@@ -20,6 +21,10 @@ impl Span {
     pub fn new(range: std::ops::Range<usize>) -> Self {
         let clamp = |offset| u32::try_from(offset).unwrap_or(u32::MAX);
         Self { file: 0, start: clamp(range.start), end: clamp(range.end) }
+    }
+
+    pub fn range(self) -> std::ops::Range<usize> {
+        self.start as usize..self.end as usize
     }
 
     pub(crate) fn to(self, last: Self) -> Self {

@@ -1,5 +1,6 @@
 //! The body of a definition, with its names resolved and its sugar removed.
 
+use std::cell::RefCell;
 use std::ops::Index;
 use std::rc::Rc;
 
@@ -60,6 +61,8 @@ pub struct Body<'a> {
     pub terms: Vec<(Term<'a>, Span)>,
     /// The name, which is empty if the source gives none, and where it is bound.
     pub locals: Vec<(Rc<str>, Span)>,
+    /// The places of the numbers that inference has met where a `Nat` could stand, and an `Int` could not.
+    pub numerals: RefCell<Vec<Span>>,
 }
 
 impl Body<'_> {

@@ -1,42 +1,47 @@
-//! Resolves names, and turns patterns, `if`, tuples, operators and literals into λ, application and `match`.
+//! Turns patterns, `if`, tuples, records and literals into STR's λ, application and `match`.
 
+mod literals;
 mod patterns;
 
-use std::rc::Rc;
-
-use rustc_hash::FxHashMap;
+use rustc_hash::{FxHashMap, FxHashSet};
 use strc_kernel::Operator;
 
 use crate::diagnostic::Fallible;
 use crate::limits::{Effort, Limit, deep};
+use crate::names::{self, BuiltIn, Function, FunctionId, ItemId, Resolved, Term as Named, Value};
 use crate::program::Program;
-use crate::scope::{Scope, Value};
-use crate::syntax::foreign;
-use crate::syntax::tree::{self, Infix, Name, Parameter, TermKind};
+use crate::scope::Scope;
+use crate::syntax::tree::Name;
 use crate::term::{Arm, Body, LocalId, Term, TermId};
 use crate::{Diagnostic, Span};
 
-/// The definition `name`, as one term. Its parameters' annotations are left to its signature.
+/// A definition, as one term. Its parameters' annotations are left to its signature. The numbers at the places in
+/// `numerals` are `Nat`s.
 pub fn definition<'a>(
     program: &Program,
-    scope: &Scope,
-    name: &Name,
-    parameters: &'a [Parameter],
-    body: &'a tree::Term,
+    scope: &'a Scope,
+    function: &Function,
+    numerals: &FxHashSet<Span>,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Fallible<(Body<'a>, TermId)> {
+    let (body, heights, locals, functions) = Default::default();
     let mut desugarer =
-        Desugarer { program, scope, name, body: Body::default(), heights: Vec::new(), locals: FxHashMap::default() };
-    let root = desugarer.lambda(parameters, false, body, name.span)?;
+        Desugarer { program, scope, names: &scope.names, numerals, warnings, body, heights, locals, functions };
+    let root = desugarer.term(function.body)?;
     Ok((desugarer.body, root))
 }
 
 struct Desugarer<'a, 'b> {
     program: &'b Program,
-    scope: &'b Scope,
-    name: &'b Name,
+    scope: &'a Scope,
+    names: &'a Resolved,
+    numerals: &'b FxHashSet<Span>,
+    warnings: &'b mut Vec<Diagnostic>,
     body: Body<'a>,
     heights: Vec<u64>,
-    locals: FxHashMap<Rc<str>, Vec<LocalId>>,
+    /// An arm that stands at several leaves binds its variables anew at each.
+    locals: FxHashMap<names::LocalId, LocalId>,
+    functions: FxHashMap<FunctionId, LocalId>,
 }
 
 impl<'a> Desugarer<'a, '_> {
@@ -59,9 +64,9 @@ impl<'a> Desugarer<'a, '_> {
         Ok(TermId(self.body.terms.len() as u32 - 1))
     }
 
-    fn apply(&mut self, head: Term<'a>, head_span: Span, arguments: Vec<TermId>, span: Span) -> Fallible<TermId> {
-        let head = self.add(head, head_span)?;
-        self.add(Term::Apply(head, arguments), span)
+    fn apply(&mut self, head: Term<'a>, arguments: Vec<TermId>, span: Span) -> Fallible<TermId> {
+        let head = self.add(head, span)?;
+        if arguments.is_empty() { Ok(head) } else { self.add(Term::Apply(head, arguments), span) }
     }
 
     fn local(&mut self, name: &str, span: Span) -> LocalId {
@@ -69,114 +74,125 @@ impl<'a> Desugarer<'a, '_> {
         LocalId(self.body.locals.len() as u32 - 1)
     }
 
-    fn terms(&mut self, terms: &'a [tree::Term]) -> Fallible<Vec<TermId>> {
-        terms.iter().map(|term| self.term(term)).collect()
+    fn terms(&mut self, terms: &[names::TermId]) -> Fallible<Vec<TermId>> {
+        terms.iter().map(|term| self.term(*term)).collect()
     }
 
-    fn term(&mut self, term: &'a tree::Term) -> Fallible<TermId> {
-        let span = term.span;
-        deep(|| match &term.kind {
-            TermKind::Name(name) => self.resolve(name).and_then(|term| self.add(term, span)),
-            TermKind::Integer(value) => self.add(Term::Integer(*value), span),
-            TermKind::Operator(operator) => self.add(Term::Operator(*operator), span),
-            TermKind::Text(bytes) => {
-                let items =
-                    bytes.iter().map(|byte| self.add(Term::Integer((*byte).into()), span)).collect::<Fallible<_>>()?;
-                self.literal(items, true, span)
-            }
-            TermKind::List(items) => self.terms(items).and_then(|items| self.literal(items, false, span)),
-            TermKind::Tuple(components) => {
-                let (tuple, components) = (self.program.tuple(components.len()), self.terms(components)?);
-                self.apply(Term::Constructor(tuple, 0), span, components, span)
-            }
-            TermKind::Lambda(parameters, body) => self.lambda(parameters, true, body, span),
-            TermKind::Let(binding, value, body) => {
-                let value = self.term(value)?;
-                self.bind_value(&binding.pattern, binding.annotation.as_ref(), value, body, span)
-            }
-            TermKind::If(parts) => {
-                let (test, yes, no) = (self.term(&parts[0])?, self.term(&parts[1])?, self.term(&parts[2])?);
-                self.conditional(test, [(1, yes), (0, no)], span)
-            }
-            TermKind::Match(scrutinee, arms) => {
-                self.term(scrutinee).and_then(|scrutinee| self.case_analysis(scrutinee, arms, span))
-            }
-            TermKind::Apply(head, arguments) => {
-                let term = Term::Apply(self.term(head)?, self.terms(arguments)?);
-                self.add(term, span)
-            }
-            TermKind::Infix(first, rest) => self.infix(first, rest),
-            TermKind::Negate(operand) => {
-                let operands = vec![self.add(Term::Integer(0), span)?, self.term(operand)?];
-                self.apply(Term::Operator(Operator::Subtract), span, operands, span)
-            }
-            TermKind::Annotated(term, ty) => self.term(term).and_then(|term| self.add(Term::Annotated(term, ty), span)),
+    fn term(&mut self, id: names::TermId) -> Fallible<TermId> {
+        let (names, span) = (self.names, self.names[id].span);
+        deep(|| {
+            let term = match &names[id].term {
+                Named::Local(local) => Term::Local(self.locals[local]),
+                Named::Global(Value::Function(function)) => match self.functions.get(function) {
+                    Some(local) => Term::Local(*local),
+                    None => Term::Definition(self.scope.definitions[&names[*function].item]),
+                },
+                Named::Global(Value::Constructor(data, index)) => Term::Constructor(self.scope.data(*data), *index),
+                Named::Global(Value::BuiltIn(BuiltIn::Operator(operator))) => Term::Operator(*operator),
+                Named::Error | Named::Float(_) | Named::Global(Value::BuiltIn(_)) => {
+                    unreachable!("an item with these is never checked in STR")
+                }
+                Named::Integer(value) if self.numerals.contains(&span) => return self.numeral(*value, span),
+                Named::Integer(value) => Term::Integer(*value),
+                Named::Text(bytes) => {
+                    let items = bytes.iter().map(|byte| self.add(Term::Integer((*byte).into()), span));
+                    let items = items.collect::<Fallible<_>>()?;
+                    self.literal(items, true, span)?
+                }
+                Named::List(items) => self.terms(items).and_then(|items| self.literal(items, false, span))?,
+                Named::Tuple(components) => {
+                    let (tuple, components) = (self.program.tuple(components.len()), self.terms(components)?);
+                    return self.apply(Term::Constructor(tuple, 0), components, span);
+                }
+                Named::Lambda { .. } => return self.lambda(id, None),
+                Named::Let { parameter, value, body } => {
+                    let value = self.term(*value)?;
+                    return self.binding(parameter, value, *body, span);
+                }
+                Named::LetFunction(id, body) => {
+                    let function = &names[*id];
+                    let value = match (&function.parameters[..], &function.result) {
+                        ([], _) => self.term(function.body)?,
+                        _ => self.lambda(function.body, Some(function))?,
+                    };
+                    let annotation = function.result.as_deref().filter(|_| function.parameters.is_empty());
+                    let local = self.local(&function.name.text, function.name.span);
+                    self.functions.insert(*id, local);
+                    Term::Let { local, annotation, value, body: self.term(*body)? }
+                }
+                Named::If { test, yes, no, conjunction } => {
+                    let (test, yes, no) = (self.term(*test)?, (1, self.term(*yes)?), (0, self.term(*no)?));
+                    self.conditional(test, if *conjunction { [no, yes] } else { [yes, no] })
+                }
+                Named::Match(subject, arms) => {
+                    return self.term(*subject).and_then(|subject| self.case_analysis(subject, arms, span));
+                }
+                Named::Apply { head, arguments, .. } => match names[*head].term {
+                    Named::Global(Value::BuiltIn(BuiltIn::Negate)) => {
+                        let operands = vec![self.add(Term::Integer(0), span)?, self.term(arguments[0])?];
+                        return self.apply(Term::Operator(Operator::Subtract), operands, span);
+                    }
+                    _ => Term::Apply(self.term(*head)?, self.terms(arguments)?),
+                },
+                Named::Annotated(term, ty) => Term::Annotated(self.term(*term)?, ty),
+                Named::Record { data, constructor, fields } => {
+                    let mut fields = fields.clone();
+                    fields.sort_unstable();
+                    let values = fields.iter().map(|(_, value)| self.term(*value)).collect::<Fallible<_>>()?;
+                    return self.apply(Term::Constructor(self.scope.data(*data), *constructor), values, span);
+                }
+                Named::Field { record, label, candidates } => {
+                    let (item, positions) = self.owner(candidates, label)?;
+                    self.open_record(*record, item, |this, index, fields| {
+                        this.add(Term::Local(fields[positions[index as usize]]), span)
+                    })?
+                }
+                Named::Update { record, fields, candidates } => self.update(*record, fields, candidates, span)?,
+            };
+            self.add(term, span)
         })
     }
 
-    fn resolve(&self, name: &Name) -> Fallible<Term<'a>> {
-        if let Some(local) = self.locals.get(&name.text).and_then(|shadowed| shadowed.last()) {
-            return Ok(Term::Local(*local));
-        }
-        match self.scope.values.find(name)? {
-            Some(Value::Definition(id)) => Ok(Term::Definition(id)),
-            Some(Value::Constructor(data, index)) => Ok(Term::Constructor(data, index)),
-            Some(Value::Operator(operator)) => Ok(Term::Operator(operator)),
-            None => Err(self.unknown(name).into()),
-        }
-    }
-
-    fn unknown(&self, name: &Name) -> Diagnostic {
-        let text = &name.text;
-        if *text == self.name.text {
-            let error = Diagnostic::new(format!("`{text}` may not mention itself"));
-            return error
-                .label(name.span, "a recursive call")
-                .label(self.name.span, "in this definition")
-                .hint(foreign::RECURSION);
-        }
-        let locals = self.locals.iter().filter(|(_, shadowed)| !shadowed.is_empty()).map(|(name, _)| name);
-        let hint = (foreign::word(text).map(String::from))
-            .or_else(|| crate::modules::standard_module_with(text).map(|module| format!("add `import std.{module}`")))
-            .or_else(|| self.scope.values.closest(text, locals).map(|other| format!("did you mean `{other}`?")))
-            .unwrap_or_else(|| "a definition sees only what is defined or imported above it".into());
-        Diagnostic::new(format!("`{text}` is not defined")).label(name.span, "").hint(hint)
-    }
-
-    /// Operators group to the left, but `&&` and `||` to the right, so that the first to decide skips all the rest.
-    fn infix(&mut self, first: &'a tree::Term, rest: &'a [(Infix, Span, tree::Term)]) -> Fallible<TermId> {
-        let mut operands = vec![self.term(first)?];
-        for (infix, mark, operand) in rest {
-            operands.push(self.term(operand)?);
-            if let Infix::Operator(operator) = infix {
-                operands = vec![self.apply(Term::Operator(*operator), *mark, operands, first.span.to(operand.span))?];
-            }
-        }
-        let mut right = operands.pop().unwrap_or(TermId(0));
-        for (left, (infix, mark, _)) in operands.into_iter().zip(rest).rev() {
-            let decisive = u32::from(*infix == Infix::Or);
-            let constant = self.add(Term::Constructor(self.program.prelude.boolean, decisive), *mark)?;
-            let span = self.body.span(left).to(self.body.span(right));
-            right = self.conditional(left, [(decisive, constant), (1 - decisive, right)], span)?;
-        }
-        Ok(right)
-    }
-
-    fn conditional(&mut self, test: TermId, arms: [(u32, TermId); 2], span: Span) -> Fallible<TermId> {
+    fn conditional(&self, test: TermId, arms: [(u32, TermId); 2]) -> Term<'a> {
         let arms = arms.map(|(constructor, body)| Arm { constructor, fields: Vec::new(), body }).into();
-        self.add(Term::Match { scrutinee: test, data: self.program.prelude.boolean, arms, otherwise: None }, span)
+        Term::Match { scrutinee: test, data: self.program.prelude.boolean, arms, otherwise: None }
     }
 
-    fn literal(&mut self, items: Vec<TermId>, text: bool, span: Span) -> Fallible<TermId> {
-        let (data, put, end) = (self.program.prelude.list, self.local("", span), self.local("", span));
-        let (mut list, mut sequence) = (self.add(Term::Constructor(data, 0), span)?, self.add(Term::Local(end), span)?);
-        for item in items.into_iter().rev() {
-            list = self.apply(Term::Constructor(data, 1), span, vec![item, list], span)?;
-            sequence = self.apply(Term::Local(put), span, vec![item, sequence], span)?;
+    /// The likeliest type with this field, and where each of its constructors has it.
+    fn owner(&self, candidates: &[ItemId], label: &Name) -> Fallible<(ItemId, Vec<usize>)> {
+        let owner = candidates.last().and_then(|item| Some((*item, self.names.field_positions(*item, &label.text)?)));
+        owner.ok_or_else(|| names::no_owner(label).into())
+    }
+
+    fn open_record(
+        &mut self,
+        record: names::TermId,
+        item: ItemId,
+        mut then: impl FnMut(&mut Self, u32, &[LocalId]) -> Fallible<TermId>,
+    ) -> Fallible<Term<'a>> {
+        let (scrutinee, span, mut arms) = (self.term(record)?, self.names[record].span, Vec::new());
+        for (declared, constructor) in self.names.data(item).constructors.iter().zip(0..) {
+            let fields: Vec<_> = declared.labels.iter().map(|label| self.local(&label.text, span)).collect();
+            arms.push(Arm { constructor, body: then(self, constructor, &fields)?, fields });
         }
-        for local in [end, put] {
-            sequence = self.add(Term::Lambda { local, annotation: None, body: sequence }, span)?;
-        }
-        self.add(Term::Literal { list, sequence, text }, span)
+        Ok(Term::Match { scrutinee, data: self.scope.data(item), arms, otherwise: None })
+    }
+
+    fn update(
+        &mut self,
+        record: names::TermId,
+        changes: &[(Name, names::TermId)],
+        candidates: &[ItemId],
+        span: Span,
+    ) -> Fallible<Term<'a>> {
+        let owners = changes.iter().map(|(label, _)| self.owner(candidates, label)).collect::<Fallible<Vec<_>>>()?;
+        let item = owners[0].0;
+        self.open_record(record, item, |this, index, fields| {
+            let mut values = fields.iter().map(|it| this.add(Term::Local(*it), span)).collect::<Fallible<Vec<_>>>()?;
+            for ((_, positions), (_, value)) in owners.iter().zip(changes) {
+                values[positions[index as usize]] = this.term(*value)?;
+            }
+            this.apply(Term::Constructor(this.scope.data(item), index), values, span)
+        })
     }
 }

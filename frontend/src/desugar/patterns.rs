@@ -1,207 +1,204 @@
 //! The forms that bind variables: λ, `let` and `match`.
+//!
+//! A `match` uses its subject up. So where an arm names a value that other arms take apart, it is built again.
 
-use std::rc::Rc;
+use std::ops::Range;
 
-use rustc_hash::FxHashSet;
+use rustc_hash::FxHashMap;
+use strc_kernel::Operator;
 
 use super::Desugarer;
+use crate::Span;
+use crate::cases::{Case, Cases, Decision, Head, Slot, Tree};
 use crate::diagnostic::Fallible;
 use crate::limits::deep;
+use crate::names::{self, Function, Parameter, Pattern, PatternKind, Term as Named};
 use crate::program::DataId;
-use crate::scope::Value;
-use crate::syntax::tree::{self, Name, Parameter, Pattern, Type};
 use crate::term::{Arm, LocalId, Term, TermId};
-use crate::{Diagnostic, Span};
 
-/// Variables that are in scope, and the tuples that must be opened to get at them.
-#[derive(Default)]
-struct Bindings {
-    names: FxHashSet<Rc<str>>,
-    tuples: Vec<(LocalId, Vec<LocalId>, Span)>,
+type Then<'t, T> = &'t mut dyn FnMut(&mut T, usize) -> Fallible<TermId>;
+
+/// The state of one decision tree.
+struct Slots<'d> {
+    decision: &'d Decision,
+    span: Span,
+    /// Until it is used or bound.
+    subject: Option<TermId>,
+    locals: FxHashMap<Slot, LocalId>,
+    /// Those that this path has taken apart.
+    opened: FxHashMap<Slot, (DataId, u32, Range<Slot>)>,
 }
 
 impl<'a> Desugarer<'a, '_> {
-    pub(super) fn lambda(
-        &mut self,
-        parameters: &'a [Parameter],
-        annotated: bool,
-        body: &'a tree::Term,
-        span: Span,
-    ) -> Fallible<TermId> {
-        // Each parameter has its own bindings, so that a later one may shadow an earlier.
-        let mut bound = Vec::new();
-        for parameter in parameters {
-            let mut bindings = Bindings::default();
-            bound.push((self.bind(&parameter.pattern, &mut bindings)?, bindings));
+    /// The λs under one `\`, or those of a local function, whose annotations are in its `signature`.
+    pub(super) fn lambda(&mut self, mut body: names::TermId, signature: Option<&'a Function>) -> Fallible<TermId> {
+        let mut lambdas = Vec::new();
+        while let Named::Lambda { parameter, body: inner, more } = &self.names[body].term {
+            lambdas.push((parameter, self.variable(&parameter.pattern), self.names[body].span));
+            body = *inner;
+            if !more {
+                break;
+            }
         }
-        let mut body = self.term(body)?;
-        // Tuples are opened under the last λ, so that the function takes all its arguments at once.
-        let locals: Vec<_> = bound.iter().map(|(local, _)| *local).collect();
-        for (_, bindings) in bound.into_iter().rev() {
-            body = self.unbind(bindings, body)?;
+        // Patterns are opened under the last λ, so that the function takes all its arguments at once.
+        let is_opened = |parameter: &Parameter| !matches!(parameter.pattern.kind, PatternKind::Any(_));
+        let opened: Vec<_> = lambdas.iter().filter(|it| is_opened(it.0)).map(|it| (&it.0.pattern, it.1)).collect();
+        let mut body = self.open_all(&opened, body)?;
+        if let Some(result) = signature.and_then(|function| function.result.as_deref()) {
+            body = self.add(Term::Annotated(body, result), self.body.span(body))?;
         }
-        for (position, (local, parameter)) in locals.into_iter().zip(parameters).enumerate().rev() {
-            let span =
-                if position == 0 && annotated { span } else { parameter.pattern.span().to(self.body.span(body)) };
-            body = self.add(
-                Term::Lambda { local, annotation: parameter.annotation.as_ref().filter(|_| annotated), body },
-                span,
-            )?;
+        for (position, (parameter, local, span)) in lambdas.into_iter().enumerate().rev() {
+            let annotation = signature.map_or(&parameter.annotation, |function| &function.parameters[position]);
+            body = self.add(Term::Lambda { local, annotation: annotation.as_deref(), body }, span)?;
         }
         Ok(body)
     }
 
-    /// `let pattern = value in body`.
-    pub(super) fn bind_value(
+    fn open_all(&mut self, parameters: &[(&Pattern, LocalId)], body: names::TermId) -> Fallible<TermId> {
+        let [(pattern, local), others @ ..] = parameters else { return self.term(body) };
+        let (subject, span) = (self.add(Term::Local(*local), pattern.span)?, pattern.span.to(self.names[body].span));
+        self.decide(subject, &[pattern], false, span, &mut |this, _| deep(|| this.open_all(others, body)))
+    }
+
+    /// The variable that holds all that a pattern matches.
+    fn variable(&mut self, pattern: &Pattern) -> LocalId {
+        match pattern.kind {
+            PatternKind::Any(Some(local)) => self.named(local),
+            _ => self.local("", pattern.span),
+        }
+    }
+
+    fn named(&mut self, named: names::LocalId) -> LocalId {
+        let local = self.local(&self.names[named].text, self.names[named].span);
+        self.locals.insert(named, local);
+        local
+    }
+
+    pub(super) fn binding(
         &mut self,
-        pattern: &Pattern,
-        annotation: Option<&'a Type>,
+        parameter: &'a Parameter,
         mut value: TermId,
-        body: &'a tree::Term,
+        body: names::TermId,
         span: Span,
     ) -> Fallible<TermId> {
-        if let Pattern::Tuple(components, _) = pattern {
-            if let Some(ty) = annotation {
-                value = self.add(Term::Annotated(value, ty), self.body.span(value))?;
-            }
-            let (data, arms) = (self.program.tuple(components.len()), vec![self.arm(0, components, body)?]);
-            return self.add(Term::Match { scrutinee: value, data, arms, otherwise: None }, span);
+        let annotation = parameter.annotation.as_deref();
+        if let PatternKind::Any(_) = parameter.pattern.kind {
+            let term =
+                Term::Let { local: self.variable(&parameter.pattern), annotation, value, body: self.term(body)? };
+            return self.add(term, span);
         }
-        let mut bindings = Bindings::default();
-        let local = self.bind(pattern, &mut bindings)?;
-        let body = self.term(body).and_then(|body| self.unbind(bindings, body))?;
-        self.add(Term::Let { local, annotation, value, body }, span)
-    }
-
-    fn arm(&mut self, constructor: u32, patterns: &[Pattern], body: &'a tree::Term) -> Fallible<Arm> {
-        let mut bindings = Bindings::default();
-        let fields = patterns.iter().map(|pattern| self.bind(pattern, &mut bindings)).collect::<Fallible<_>>()?;
-        let body = self.term(body).and_then(|body| self.unbind(bindings, body))?;
-        Ok(Arm { constructor, fields, body })
-    }
-
-    fn bind(&mut self, pattern: &Pattern, bindings: &mut Bindings) -> Fallible<LocalId> {
-        match pattern {
-            Pattern::Wildcard(span) => Ok(self.local("", *span)),
-            Pattern::Name(name) => {
-                let text = &name.text;
-                if text.starts_with(char::is_uppercase)
-                    && matches!(self.scope.values.find(name), Ok(Some(Value::Constructor(..))))
-                {
-                    let error = Diagnostic::new(format!("the constructor `{text}` cannot stand in this pattern"))
-                        .label(name.span, "");
-                    return Err(error
-                        .hint("constructor patterns do not nest; bind a name here and `match` on it")
-                        .into());
-                }
-                if !bindings.names.insert(text.clone()) {
-                    let error = Diagnostic::new(format!("`{text}` is bound twice in one pattern")).label(name.span, "");
-                    return Err(error.hint("use another name, and compare the two with `==`").into());
-                }
-                let local = self.local(text, name.span);
-                self.locals.entry(text.clone()).or_default().push(local);
-                Ok(local)
-            }
-            Pattern::Tuple(components, span) => {
-                let local = self.local("", *span);
-                let fields = components
-                    .iter()
-                    .map(|component| deep(|| self.bind(component, bindings)))
-                    .collect::<Fallible<_>>()?;
-                bindings.tuples.push((local, fields, *span));
-                Ok(local)
-            }
+        if let Some(ty) = annotation {
+            value = self.add(Term::Annotated(value, ty), self.body.span(value))?;
         }
-    }
-
-    /// Ends the scope of `bindings`, and opens its tuples around `body`.
-    fn unbind(&mut self, bindings: Bindings, mut body: TermId) -> Fallible<TermId> {
-        for name in &bindings.names {
-            self.locals.get_mut(name).and_then(Vec::pop);
-        }
-        for (local, fields, span) in bindings.tuples {
-            let (scrutinee, data) = (self.add(Term::Local(local), span)?, self.program.tuple(fields.len()));
-            let (span, arms) = (span.to(self.body.span(body)), vec![Arm { constructor: 0, fields, body }]);
-            body = self.add(Term::Match { scrutinee, data, arms, otherwise: None }, span)?;
-        }
-        Ok(body)
+        self.decide(value, &[&parameter.pattern], false, span, &mut |this, _| this.term(body))
     }
 
     pub(super) fn case_analysis(
         &mut self,
-        scrutinee: TermId,
-        written: &'a [tree::Arm],
+        subject: TermId,
+        arms: &[(Pattern, names::TermId)],
         span: Span,
     ) -> Fallible<TermId> {
-        let (mut data, mut arms, mut covered) = (None, Vec::new(), FxHashSet::default());
-        let mut otherwise = None;
-        for arm in written {
-            let place = arm.constructor.as_ref().map_or_else(|| arm.patterns[0].span(), |name| name.span);
-            let refuse = |message: &str, hint: &str| Err(Diagnostic::new(message).label(place, "").hint(hint).into());
-            let unreachable = || refuse("this arm can never be taken", "the arms above it cover its case; remove it");
-            match (&arm.constructor, &arm.patterns[..]) {
-                _ if otherwise.is_some() => return unreachable(),
-                (None, [pattern]) if written.len() == 1 => {
-                    return self.bind_value(pattern, None, scrutinee, &arm.body, span);
-                }
-                (None, [Pattern::Wildcard(_)]) if data.is_some() => otherwise = Some(self.term(&arm.body)?),
-                (None, _) => {
-                    return refuse(
-                        "this pattern matches everything, yet other arms stand with it",
-                        "put `_` last, and open a tuple with `let`",
-                    );
-                }
-                (Some(name), patterns) => {
-                    let (own, index) = self.constructor_in_pattern(name, patterns.len(), data)?;
-                    if !covered.insert(index) {
-                        return unreachable();
-                    }
-                    data = Some(own);
-                    arms.push(self.arm(index, patterns, &arm.body)?);
-                }
-            }
-        }
-        let data = data.unwrap_or(self.program.prelude.boolean);
-        let constructors = self.program[data].constructors.iter().zip(0..);
-        let mut missing =
-            constructors.filter(|(_, index)| !covered.contains(index)).map(|(constructor, _)| &constructor.name);
-        match missing.next() {
-            None => otherwise = None,
-            Some(name) if otherwise.is_none() => {
-                let error = Diagnostic::new(format!("this `match` has no arm for `{name}`")).label(span, "");
-                return Err(error.hint(format!("add `| {name} … -> …`, or `| _ -> …` for all that are left")).into());
-            }
-            Some(_) => {}
-        }
-        self.add(Term::Match { scrutinee, data, arms, otherwise }, span)
+        let patterns: Vec<_> = arms.iter().map(|(pattern, _)| pattern).collect();
+        self.decide(subject, &patterns, true, span, &mut |this, arm| this.term(arms[arm].1))
     }
 
-    fn constructor_in_pattern(&self, name: &Name, given: usize, expected: Option<DataId>) -> Fallible<(DataId, u32)> {
-        let text = &name.text;
-        let refuse = |message: String, hint: &str| Err(Diagnostic::new(message).label(name.span, "").hint(hint).into());
-        let Some(Value::Constructor(data, index)) = self.scope.values.find(name)? else {
-            if text.starts_with(char::is_uppercase) {
-                return Err(self.unknown(name).into());
-            }
-            return refuse(
-                format!("`{text}` is not a constructor"),
-                "an arm starts with a constructor, or is `_ -> …`",
-            );
-        };
-        let fields = self.program[data].constructors[index as usize].fields.len();
-        if let Some(other) = expected.filter(|other| *other != data) {
-            let (own, other) = (&self.program[data].name, &self.program[other].name);
-            refuse(
-                format!("`{text}` builds a `{own}`, but the arms above match a `{other}`"),
-                "all the arms of a `match` take one type apart",
-            )
-        } else if fields != given {
-            refuse(
-                format!("`{text}` has {}, but this pattern names {given}", crate::counted(fields, "field")),
-                "write `_` for a field that is not needed",
-            )
-        } else {
-            Ok((data, index))
+    fn decide(
+        &mut self,
+        subject: TermId,
+        arms: &[&Pattern],
+        is_match: bool,
+        span: Span,
+        then: Then<Self>,
+    ) -> Fallible<TermId> {
+        let cases = Cases { program: self.names, is_list: &|_| true, rebuilds: true };
+        let decision = &cases.decide(arms, is_match.then_some(span), self.warnings)?;
+        let (locals, opened) = Default::default();
+        let slots = &mut Slots { decision, span, subject: Some(subject), locals, opened };
+        if matches!(&decision.tree, Tree::Switch { cases, .. } if !matches!(cases[0].head, Head::Integer(_))) {
+            return self.tree(&decision.tree, slots, then);
         }
+        slots.subject = None;
+        let local = self.slot(0, slots);
+        let body = self.tree(&decision.tree, slots, then)?;
+        self.add(Term::Let { local, annotation: None, value: subject, body }, span)
+    }
+
+    fn slot(&mut self, slot: Slot, slots: &mut Slots) -> LocalId {
+        let name = slots.decision.names.get(&slot).map(|local| &self.names[*local]);
+        let local = self.local(name.map_or("", |name| &name.text), name.map_or(slots.span, |name| name.span));
+        slots.locals.insert(slot, local);
+        local
+    }
+
+    fn tree(&mut self, tree: &Tree, slots: &mut Slots, then: Then<Self>) -> Fallible<TermId> {
+        deep(|| match tree {
+            Tree::Arm { index, bindings } => {
+                let mut rebuilt = Vec::new();
+                for (named, slot) in bindings {
+                    match slots.opened.contains_key(slot) {
+                        true => rebuilt.push((self.named(*named), self.value(*slot, slots)?)),
+                        false => _ = self.locals.insert(*named, slots.locals[slot]),
+                    }
+                }
+                rebuilt.into_iter().try_rfold(then(self, *index)?, |body, (local, value)| {
+                    self.add(Term::Let { local, annotation: None, value, body }, slots.span)
+                })
+            }
+            Tree::Switch { slot, cases, otherwise } => match cases[0].head {
+                Head::Constructor(item, _) => self.switch(*slot, self.scope.data(item), cases, otherwise, slots, then),
+                Head::Tuple(size) => self.switch(*slot, self.program.tuple(size), cases, otherwise, slots, then),
+                _ => self.compare(*slot, cases, otherwise.as_deref().unwrap_or(tree), slots, then),
+            },
+        })
+    }
+
+    fn value(&mut self, slot: Slot, slots: &Slots) -> Fallible<TermId> {
+        let Some((data, index, fields)) = slots.opened.get(&slot) else {
+            return self.add(Term::Local(slots.locals[&slot]), slots.span);
+        };
+        let fields = fields.clone().map(|field| deep(|| self.value(field, slots))).collect::<Fallible<_>>()?;
+        self.apply(Term::Constructor(*data, *index), fields, slots.span)
+    }
+
+    fn switch(
+        &mut self,
+        slot: Slot,
+        data: DataId,
+        cases: &[Case],
+        otherwise: &Option<Box<Tree>>,
+        slots: &mut Slots,
+        then: Then<Self>,
+    ) -> Fallible<TermId> {
+        let scrutinee = slots.subject.take().map_or_else(|| self.value(slot, slots), Ok)?;
+        let mut arms = Vec::new();
+        for case in cases {
+            let constructor = if let Head::Constructor(_, index) = case.head { index } else { 0 };
+            let fields = case.fields.clone().map(|field| self.slot(field, slots)).collect();
+            slots.opened.insert(slot, (data, constructor, case.fields.clone()));
+            arms.push(Arm { constructor, fields, body: self.tree(&case.then, slots, then)? });
+        }
+        slots.opened.remove(&slot);
+        let otherwise = otherwise.as_ref().map(|tree| self.tree(tree, slots, then)).transpose()?;
+        self.add(Term::Match { scrutinee, data, arms, otherwise }, slots.span)
+    }
+
+    fn compare(
+        &mut self,
+        slot: Slot,
+        cases: &[Case],
+        otherwise: &Tree,
+        slots: &mut Slots,
+        then: Then<Self>,
+    ) -> Fallible<TermId> {
+        let mut rest = self.tree(otherwise, slots, then)?;
+        for case in cases.iter().rev() {
+            let Head::Integer(value) = case.head else { continue };
+            let operands = vec![self.value(slot, slots)?, self.add(Term::Integer(value), slots.span)?];
+            let test = self.apply(Term::Operator(Operator::Equal), operands, slots.span)?;
+            let arms = [(1, self.tree(&case.then, slots, then)?), (0, rest)];
+            rest = self.add(self.conditional(test, arms), slots.span)?;
+        }
+        Ok(rest)
     }
 }

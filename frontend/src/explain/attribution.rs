@@ -77,7 +77,7 @@ fn greatest_first(nests: FxHashMap<Nest, BigUint>) -> Vec<(Nest, BigUint)> {
 }
 
 pub struct Attribution<'a> {
-    modules: &'a Modules<'a>,
+    modules: &'a Modules,
     types: &'a Types,
     /// The cost of each instance so far.
     costs: Vec<Cost>,
@@ -114,7 +114,7 @@ impl<'a> Attribution<'a> {
     }
 
     fn cause(&self, nest: Nest) -> Cause {
-        let describe = |(span, grade)| Loop::at(span, &self.modules.sources, self.types.grade(grade).clone());
+        let describe = |(span, grade)| Loop::at(span, self.modules.sources(), self.types.grade(grade).clone());
         nest.map_or(Cause::Others, |loops| Cause::Loops(loops.into_iter().map(describe).collect()))
     }
 

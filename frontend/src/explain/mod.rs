@@ -6,14 +6,14 @@ use num_bigint::BigUint;
 use strc_kernel::{Polynomial, Verified};
 
 use self::attribution::Attribution;
-use crate::compile::{Analysis, Load, analyse, with_modules};
+use crate::compile::{Analysis, analyse, with_modules};
 use crate::diagnostic::{Fallible, harmless};
 use crate::elaborate::Instance;
 use crate::modules::Modules;
 use crate::program::{DefinitionId, Program};
 use crate::tables::Solution;
 use crate::types::Printer;
-use crate::{Rejection, Source, Span};
+use crate::{Load, Rejection, Source, Span};
 
 /// The longest piece of a source line that is quoted.
 const QUOTED: usize = 72;
@@ -63,9 +63,9 @@ pub struct Loop {
 }
 
 pub fn explain(source: Source, entry: &str, load: Load) -> Result<Explanation, Rejection> {
-    with_modules(source, load, |modules, scope| {
+    with_modules(source, load, |modules| {
         let least = least_typings(modules)?;
-        let Analysis { instances, verified } = analyse(modules, &scope, entry)?;
+        let Analysis { instances, verified } = analyse(modules, modules.scope.names.entry(entry)?)?;
         let mut by_definition = vec![Vec::new(); modules.program.definitions.len()];
         instances.iter().for_each(|instance| by_definition[instance.variant.id.0 as usize].push(instance));
         let typings = least
@@ -82,7 +82,7 @@ pub fn explain(source: Source, entry: &str, load: Load) -> Result<Explanation, R
 
 /// The definitions of a program that need not have an entry point.
 pub fn typings(source: Source, load: Load) -> Result<Vec<Typing>, Rejection> {
-    with_modules(source, load, |modules, _| Ok(least_typings(modules)?.into_iter().map(|(_, typing)| typing).collect()))
+    with_modules(source, load, |modules| Ok(least_typings(modules)?.into_iter().map(|(_, typing)| typing).collect()))
 }
 
 fn least_typings(modules: &mut Modules) -> Fallible<Vec<(DefinitionId, Typing)>> {

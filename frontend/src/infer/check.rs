@@ -6,9 +6,10 @@ use super::{Arm, Binder, BinderId, Choice, Choices, Derivation, Step, StepId, Us
 use crate::Span;
 use crate::diagnostic::Fallible;
 use crate::limits::{Effort, deep};
+use crate::names::Function;
 use crate::program::{DataId, Program};
 use crate::scope::Scope;
-use crate::syntax::tree::{Parameter, Type, TypeKind};
+use crate::syntax::tree::{Type, TypeKind};
 use crate::term::{self, Body, LocalId, Term, TermId};
 use crate::types::{
     Annotations, Applied, Arguments, Arrow, Depth, GradeVariable, Node, Store, Stratified, Ty, Unbound, Unifier,
@@ -51,23 +52,23 @@ impl<'a> Checker<'a> {
         }
     }
 
-    pub fn definition(mut self, parameters: &[Parameter], result: Option<&Type>, root: TermId) -> Fallible<Derivation> {
-        let ty = self.signature(parameters, result)?;
+    pub fn definition(mut self, function: &Function, root: TermId) -> Fallible<Derivation> {
+        let ty = self.signature(function)?;
         self.annotations.unbound = Unbound::Inferred;
         let root = self.check(root, ty)?;
         let Self { store, steps, binders, uses, .. } = self;
         Ok(Derivation { store, steps, binders, uses, root, ty, interface: Arguments::default() })
     }
 
-    fn signature(&mut self, parameters: &[Parameter], result: Option<&Type>) -> Fallible<Ty> {
+    fn signature(&mut self, function: &Function) -> Fallible<Ty> {
         let mut arrows = Vec::new();
-        for parameter in parameters {
-            arrows.push(match &parameter.annotation {
+        for annotation in &function.parameters {
+            arrows.push(match annotation {
                 Some(ty) => self.annotations.arrow_from(&mut self.store, ty, true)?,
                 None => self.unknown_arrow(),
             });
         }
-        let result = self.annotation_or_unknown(result)?;
+        let result = self.annotation_or_unknown(function.result.as_deref())?;
         Ok(arrows.into_iter().rfold(result, |result, arrow| self.store.add(Node::Arrow(Arrow { result, ..arrow }))))
     }
 
@@ -130,8 +131,26 @@ impl<'a> Checker<'a> {
                 self.check(if reading { *sequence } else { *list }, expected)
             }
             Term::Apply(head, arguments) => self.application(*head, arguments, expected, span),
-            _ => self.application(term, &[], expected, span),
+            _ => {
+                if self.could_be_numeral(expected) {
+                    self.note_numeral(term);
+                }
+                self.application(term, &[], expected, span)
+            }
         })
+    }
+
+    fn could_be_numeral(&self, ty: Ty) -> bool {
+        match self.store.view(ty) {
+            Node::Arrow(arrow) => matches!(self.store.view(arrow.parameter.ty), Node::Arrow(_)),
+            other => matches!(other, Node::Forall(..)),
+        }
+    }
+
+    pub fn note_numeral(&self, term: TermId) {
+        if let Term::Integer(0..) = self.body[term] {
+            self.body.numerals.borrow_mut().push(self.body.span(term));
+        }
     }
 
     /// Runs `inside` on `expected` less its outer quantifiers, and closes them again by (∀I).

@@ -67,7 +67,7 @@ impl Checker<'_> {
         let is_list = |node: &Node| matches!(node, Node::Data(id, _) if *id == self.program.prelude.list);
         match (found, expected) {
             (Node::Integer, Node::Forall(..)) => {
-                "a number is an `Int`, and only a Church value can drive a loop; the `Nat` 2 is `\\f x. f (f x)`"
+                "an `Int` cannot drive a loop; only a number that is written out, from 0 up, may stand for a `Nat`"
             }
             (Node::Forall(..), Node::Integer) => match written.split([' ', '[']).next() {
                 Some("Nat") => "a `Nat` becomes an `Int` by counting: `n (\\k. k + 1) 0`",

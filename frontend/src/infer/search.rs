@@ -6,14 +6,17 @@
 use std::collections::BinaryHeap;
 use std::rc::Rc;
 
+use rustc_hash::FxHashSet;
+
 use super::Derivation;
 use super::check::Checker;
 use crate::diagnostic::Fallible;
 use crate::limits::Effort;
+use crate::names::Function;
 use crate::program::{Definition, DefinitionId, Program};
 use crate::scope::Scope;
 use crate::summary::Summaries;
-use crate::syntax::tree::{Name, Parameter, Term, Type};
+use crate::term::{Body, TermId};
 use crate::types::{Node, Template, Ty};
 use crate::usage::Usage;
 use crate::{Diagnostic, Kind, desugar};
@@ -61,16 +64,43 @@ pub fn definition(
     program: &mut Program,
     summaries: &mut Summaries,
     scope: &Scope,
-    name: &Name,
-    parameters: &[Parameter],
-    result: Option<&Type>,
-    body: &Term,
+    function: &Function,
+    warnings: &mut Vec<Diagnostic>,
 ) -> Fallible<DefinitionId> {
-    let (body, root) = desugar::definition(program, scope, name, parameters, body)?;
+    // A number is an `Int` unless that fails. Then those that stood in the place of a `Nat` are tried as one.
+    let (mut numerals, mut first_error) = (FxHashSet::default(), None);
+    loop {
+        let (body, root) = desugar::definition(program, scope, function, &numerals, warnings)?;
+        let error = match typed(program, summaries, scope, function, &body, root) {
+            Err(error) if error.kind == Kind::Program => error,
+            done => return done,
+        };
+        let (known, is_at_numeral) = (numerals.len(), numerals.contains(&error.span()));
+        numerals.extend(body.numerals.take());
+        let error = first_error
+            .take()
+            .filter(|first: &Box<Diagnostic>| is_at_numeral && first.span() == error.span())
+            .unwrap_or(error);
+        if numerals.len() == known {
+            return Err(error);
+        }
+        first_error = Some(error);
+    }
+}
+
+fn typed(
+    program: &mut Program,
+    summaries: &mut Summaries,
+    scope: &Scope,
+    function: &Function,
+    body: &Body,
+    root: TermId,
+) -> Fallible<DefinitionId> {
+    let name = &function.name;
     let id = DefinitionId(program.definitions.len() as u32);
     let effort = program.effort.clone();
     search(&effort, |choices| {
-        let mut derivation = Checker::new(program, scope, &body, choices).definition(parameters, result, root)?;
+        let mut derivation = Checker::new(program, scope, body, choices).definition(function, root)?;
         choices.progress = usize::MAX;
         let mut roots = [derivation.ty];
         let template = Template::export(&derivation.store, &mut roots, &mut derivation.interface)?;

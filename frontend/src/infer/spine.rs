@@ -63,6 +63,9 @@ impl Checker<'_> {
         pending: &mut Vec<Pending>,
     ) -> Fallible<(StepId, Ty)> {
         let head_span = self.body.span(head);
+        if arguments.len() > 1 {
+            self.note_numeral(head);
+        }
         let (head, head_type) = self.infer(head)?;
         let (mut step, mut ty) = (head, head_type);
         for (given, term) in arguments.iter().copied().enumerate() {

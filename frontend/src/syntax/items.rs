@@ -1,50 +1,65 @@
 //! The grammar of items.
 
+use std::rc::Rc;
+
 use super::foreign::DEFINITION;
 use super::lexer::{self, Token};
 use super::parser::Parser;
-use super::tree::{File, Item};
+use super::tree::{Alias, Constructor, Data, File, Item, ItemKind};
 use crate::diagnostic::Fallible;
 
 const IMPORT: &str =
     "`import std.list` names a standard module, and `import a.b` the file a/b.str in the program's folder";
 const ALIAS: &str = "an alias is written `type Name a = …`";
 const DATA: &str = "a data type is written `data Name a = First | Second Int (List a)`";
+const RECORD: &str = "a record is written `data Pod = Pod { name : Text, ports : List Int }`";
 
-pub fn parse(text: &str, file: u32) -> Fallible<File> {
-    let mut parser = Parser::new(text, lexer::tokens(text, file)?);
-    let mut items = Vec::new();
+/// `file` is the number that its spans get.
+pub fn parse(text: &str, file: u32) -> File {
+    let mut parser = Parser::new(text, lexer::tokens(text, file));
+    let (mut items, mut errors) = (Vec::new(), Vec::new());
     while parser.peek() != Token::EndOfFile {
-        items.push(parser.item()?);
+        let (first, start) = parser.ahead(0);
+        let kind = parser.item().unwrap_or_else(|error| {
+            errors.push(*error);
+            let mut names = parser.recover();
+            names.truncate(if first == Token::Fixed("def") { 1 } else { usize::MAX });
+            ItemKind::Broken(names)
+        });
+        items.push(Item { kind, span: parser.since(start) });
     }
-    Ok(File { items, tuple_sizes: parser.tuple_sizes })
+    File { items, errors, tuple_sizes: parser.tuple_sizes }
 }
 
 impl Parser<'_> {
-    fn item(&mut self) -> Fallible<Item> {
+    fn item(&mut self) -> Fallible<ItemKind> {
         let parse = match self.peek() {
             Token::Fixed("import") => Self::import,
             Token::Fixed("type") => Self::alias,
             Token::Fixed("data") => Self::data,
             Token::Fixed("def") => Self::definition,
             _ => {
-                let recursive = self.sees("let") && self.slice(self.ahead(1).1) == "rec";
-                let hint = if recursive { super::foreign::RECURSION } else { DEFINITION };
-                return Err(self.unexpected("`def`, `data`, `type` or `import`", hint).into());
+                let error = self.unexpected("`def`, `data`, `type` or `import`", DEFINITION);
+                self.start_item();
+                return Err(error.into());
             }
         };
         self.start_item();
         self.advance();
-        parse(self)
+        let item = parse(self)?;
+        match self.peek() {
+            Token::Fixed("import" | "type" | "data" | "def") | Token::EndOfFile => Ok(item),
+            _ => Err(self.unexpected("`def`, `data`, `type` or `import`", DEFINITION).into()),
+        }
     }
 
-    fn import(&mut self) -> Fallible<Item> {
+    fn import(&mut self) -> Fallible<ItemKind> {
         let start = self.span();
         let mut path = Vec::new();
         loop {
             // A file or a folder may well be called `data`.
             let word = self.slice(self.span());
-            if self.peek() != Token::Name && !word.starts_with(|first: char| first.is_ascii_lowercase()) {
+            if !self.is_label(0) {
                 return Err(self.unexpected("the name of a module", IMPORT).into());
             }
             path.push(word.to_owned());
@@ -56,10 +71,10 @@ impl Parser<'_> {
         if matches!(self.peek(), Token::Infix(_)) {
             return Err(self.unexpected("`.` or the next item", IMPORT).into());
         }
-        Ok(Item::Import { path, span: self.since(start) })
+        Ok(ItemKind::Import { path, span: self.since(start) })
     }
 
-    fn alias(&mut self) -> Fallible<Item> {
+    fn alias(&mut self) -> Fallible<ItemKind> {
         let name = self.name("the name of a type", ALIAS)?;
         let opening = self.span();
         let index =
@@ -71,28 +86,38 @@ impl Parser<'_> {
         if self.sees("|") {
             return Err(self.unexpected("the end of the alias", DATA).into());
         }
-        Ok(Item::Alias { name, indices, parameters, body })
+        Ok(ItemKind::Alias(Rc::new(Alias { name, indices, parameters, body })))
     }
 
-    fn data(&mut self) -> Fallible<Item> {
+    fn data(&mut self) -> Fallible<ItemKind> {
         let name = self.name("the name of a type", DATA)?;
         let parameters = self.names();
         self.expect("=", DATA)?;
         self.take("|");
-        let mut constructors = Vec::new();
-        loop {
-            constructors.push((self.name("a constructor", DATA)?, self.type_atoms()?));
-            if !self.take("|") {
-                return Ok(Item::Data { name, parameters, constructors });
-            }
+        let mut constructors = vec![self.constructor()?];
+        while self.take("|") {
+            constructors.push(self.constructor()?);
         }
+        Ok(ItemKind::Data(Rc::new(Data { name, parameters, constructors })))
     }
 
-    fn definition(&mut self) -> Fallible<Item> {
+    fn constructor(&mut self) -> Fallible<Constructor> {
+        let name = self.name("a constructor", if self.sees("{") { RECORD } else { DATA })?;
+        if !self.sees_fields(&[":"]) {
+            return Ok(Constructor { name, labels: Vec::new(), fields: self.type_atoms()? });
+        }
+        let opening = self.advance();
+        let fields = self.separated(opening, "}", |parser| {
+            let label = parser.label(RECORD)?;
+            parser.expect(":", RECORD)?;
+            Ok((label, parser.ty()?))
+        })?;
+        let (labels, fields) = fields.into_iter().unzip();
+        Ok(Constructor { name, labels, fields })
+    }
+
+    fn definition(&mut self) -> Fallible<ItemKind> {
         let name = self.name("the name of a definition", DEFINITION)?;
-        let parameters = self.parameters()?;
-        let result = if self.take(":") { Some(self.ty()?) } else { None };
-        self.expect("=", DEFINITION)?;
-        Ok(Item::Definition { name, parameters, result, body: self.term()? })
+        Ok(ItemKind::Definition(self.function(name, DEFINITION)?))
     }
 }

@@ -5,18 +5,21 @@ use unicode_ident::{is_xid_continue, is_xid_start};
 
 use super::foreign;
 use super::tree::Infix;
-use crate::diagnostic::Fallible;
 use crate::{Diagnostic, Span};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Token {
     Name,
     Number(u64),
+    /// Its bits.
+    Float(u64),
     Character(u32),
     Text,
     /// A keyword or a mark, in its ASCII spelling.
     Fixed(&'static str),
     Infix(Infix),
+    /// Something that is no token, with its index in [`Tokens::errors`].
+    Error(u32),
     EndOfFile,
 }
 
@@ -27,11 +30,13 @@ const fn operator(operator: Operator) -> Token {
     Token::Infix(Infix::Operator(operator))
 }
 
-const KEYWORDS: [&str; 14] =
+pub const KEYWORDS: [&str; 14] =
     ["import", "type", "data", "def", "let", "in", "if", "then", "else", "match", "with", "end", "forall", "_"];
 
 /// Longer spellings come before those that they begin with.
-const MARKS: [(&str, Token); 35] = [
+const MARKS: [(&str, Token); 37] = [
+    ("::", Token::Infix(Infix::Cons)),
+    ("|>", Token::Infix(Infix::Pipe)),
     ("->", Token::Fixed("->")),
     ("→", Token::Fixed("->")),
     ("⊸", Token::Fixed("-o")),
@@ -69,24 +74,41 @@ const MARKS: [(&str, Token); 35] = [
     ("&", Token::Fixed("&")),
 ];
 
-pub fn tokens(text: &str, file: u32) -> Fallible<Vec<(Token, Span)>> {
+/// A file with more than this many things that are no tokens is read no further.
+const MOST_ERRORS: usize = 1000;
+
+#[derive(Default)]
+pub struct Tokens {
+    /// They end with [`Token::EndOfFile`].
+    pub tokens: Vec<(Token, Span)>,
+    pub comments: Vec<Span>,
+    pub errors: Vec<Diagnostic>,
+}
+
+pub fn tokens(text: &str, file: u32) -> Tokens {
     let span = |start: usize, length: usize| Span { file, start: start as u32, end: (start + length) as u32 };
-    let (mut tokens, mut at) = (Vec::new(), 0);
-    while let Some(first) = text[at..].chars().next() {
+    let (mut read, mut at) = (Tokens::default(), 0);
+    while let Some(first) = text[at..].chars().next().filter(|_| read.errors.len() < MOST_ERRORS) {
         let rest = &text[at..];
-        if first.is_whitespace() || first == '\u{feff}' {
-            at += first.len_utf8();
+        let line = || rest.find(['\n', '\r']).unwrap_or(rest.len());
+        at += if first.is_whitespace() || first == '\u{feff}' {
+            first.len_utf8()
         } else if rest.starts_with("--") {
-            at += rest.find(['\n', '\r']).unwrap_or(rest.len());
+            read.comments.push(span(at, line()));
+            line()
         } else {
-            let (token, length) = token(rest, first).map_err(|(length, error)| error.or_at(span(at, length), ""))?;
-            tokens.push((token, span(at, length)));
-            at += length;
-        }
+            let (token, length) = token(rest, first).unwrap_or_else(|(length, error)| {
+                read.errors.push(error.or_at(span(at, length), ""));
+                // What follows may be the inside of a quote or of a foreign comment.
+                (Token::Error(read.errors.len() as u32 - 1), line())
+            });
+            read.tokens.push((token, span(at, length)));
+            length
+        };
     }
-    let end = tokens.last().map_or(0, |(_, last)| last.end as usize);
-    tokens.push((Token::EndOfFile, span(end, 0)));
-    Ok(tokens)
+    let end = read.tokens.last().map_or(0, |(_, last)| last.end as usize);
+    read.tokens.push((Token::EndOfFile, span(end, 0)));
+    read
 }
 
 /// A token or an error, with the length of its text.
@@ -95,7 +117,7 @@ type Lexed<T> = Result<(T, usize), (usize, Diagnostic)>;
 fn token(rest: &str, first: char) -> Lexed<Token> {
     let word = || &rest[..rest.find(|next| !is_xid_continue(next) && next != '\'').unwrap_or(rest.len())];
     if first.is_ascii_digit() {
-        return number(word(), &rest[word().len()..]);
+        return float(rest).unwrap_or_else(|| number(word()));
     }
     if first == '_' || is_xid_start(first) && first != 'λ' {
         let word = word();
@@ -118,7 +140,7 @@ fn token(rest: &str, first: char) -> Lexed<Token> {
     if let Some((mark, hint)) = foreign::mark(rest) {
         return Err((mark.len(), Diagnostic::new(format!("`{mark}` is not part of this language")).hint(hint)));
     }
-    match MARKS.iter().find(|(mark, _)| begins(rest, mark)) {
+    match MARKS.iter().find(|(mark, _)| foreign::begins(rest, mark)) {
         Some((mark, token)) => Ok((*token, mark.len())),
         None => {
             let error =
@@ -131,29 +153,39 @@ fn token(rest: &str, first: char) -> Lexed<Token> {
     }
 }
 
-/// `starts_with`, but most marks are ruled out by their first byte, without a call.
-pub fn begins(text: &str, mark: &str) -> bool {
-    text.as_bytes().first() == mark.as_bytes().first() && text.starts_with(mark)
-}
-
 fn bad_character() -> Diagnostic {
     Diagnostic::new("a character literal holds exactly one character")
         .hint("write `'a'` or `'\\n'`; text goes in double quotes")
 }
 
-fn number(word: &str, after: &str) -> Lexed<Token> {
+/// The float that `rest` starts with: digits, and then a fraction, an exponent or both.
+fn float(rest: &str) -> Option<Lexed<Token>> {
+    let digits_from = |at: usize| {
+        let digits = Some(&rest[at..]).filter(|digits| digits.starts_with(|first: char| first.is_ascii_digit()))?;
+        Some(at + digits.bytes().take_while(|byte| byte.is_ascii_digit() || *byte == b'_').count())
+    };
+    let after = |at: usize, marks: &[char]| rest[at..].starts_with(marks).then_some(at + 1);
+    let whole = digits_from(0)?;
+    let fraction = after(whole, &['.']).and_then(digits_from).unwrap_or(whole);
+    let exponent = after(fraction, &['e', 'E']).and_then(|at| digits_from(after(at, &['+', '-']).unwrap_or(at)));
+    let end = exponent.unwrap_or(fraction);
+    let refuse = |message, hint| Err((end, Diagnostic::new(message).hint(hint)));
+    (end > whole).then(|| match rest[..end].replace('_', "").parse::<f64>() {
+        Ok(value) if value.is_infinite() => {
+            refuse("this number does not fit in a `Float`", "the greatest is near 1.8e308")
+        }
+        Ok(value) if !rest[end..].starts_with(is_xid_continue) => Ok((Token::Float(value.to_bits()), end)),
+        _ => refuse("this is not a number", "write `1.5` or `2e-3`"),
+    })
+}
+
+fn number(word: &str) -> Lexed<Token> {
     let digits = word.replace('_', "");
     let (radix, digits) = match digits.split_at_checked(2) {
         Some(("0x" | "0X", digits)) => (16, digits),
         Some(("0b" | "0B", digits)) => (2, digits),
         _ => (10, &digits[..]),
     };
-    if after.strip_prefix('.').is_some_and(|fraction| fraction.starts_with(|next: char| next.is_ascii_digit())) {
-        return Err((
-            word.len() + 2,
-            Diagnostic::new("there are no fractions").hint("`Int` is a 64-bit integer; scale the number up"),
-        ));
-    }
     match u64::from_str_radix(digits, radix) {
         Ok(value) if radix != 10 || value <= 1 << 63 => Ok((Token::Number(value), word.len())),
         Err(error) if *error.kind() != std::num::IntErrorKind::PosOverflow => {
@@ -163,7 +195,7 @@ fn number(word: &str, after: &str) -> Lexed<Token> {
     }
 }
 
-pub fn too_large() -> Diagnostic {
+pub(super) fn too_large() -> Diagnostic {
     Diagnostic::new("this number does not fit in an `Int`")
         .hint("`Int` runs from -9223372036854775808 to 9223372036854775807")
 }
@@ -183,7 +215,7 @@ impl Piece {
 }
 
 /// The UTF-8 bytes of the string literal that `rest` starts with.
-pub fn text_literal(rest: &str) -> Lexed<Vec<u8>> {
+pub(super) fn text_literal(rest: &str) -> Lexed<Vec<u8>> {
     let (mut bytes, mut at) = (Vec::new(), 1);
     while !rest[at..].starts_with('"') {
         let (piece, length) = literal_character(&rest[at..]).map_err(|(length, error)| (at + length, error))?;

@@ -1,9 +1,10 @@
-//! From text to a syntax tree.
+//! From text to a syntax tree. An item that cannot be read gives an error, and the next is read all the same.
 
-pub mod foreign;
+pub(crate) mod foreign;
 mod items;
-mod lexer;
+pub mod lexer;
 mod parser;
+mod patterns;
 mod terms;
 pub mod tree;
 mod types;

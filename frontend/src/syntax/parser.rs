@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::foreign;
-use super::lexer::Token;
+use super::lexer::{KEYWORDS, Token, Tokens};
 use super::tree::Name;
 use crate::diagnostic::Fallible;
 use crate::limits::{Limit, deep};
@@ -13,6 +13,7 @@ pub struct Parser<'a> {
     pub text: &'a str,
     /// Ends with [`Token::EndOfFile`], which is never passed.
     tokens: Vec<(Token, Span)>,
+    errors: Vec<Diagnostic>,
     at: usize,
     item_start: usize,
     nesting: u64,
@@ -20,12 +21,27 @@ pub struct Parser<'a> {
 }
 
 impl<'a> Parser<'a> {
-    pub fn new(text: &'a str, tokens: Vec<(Token, Span)>) -> Self {
-        Self { text, tokens, at: 0, item_start: 0, nesting: 0, tuple_sizes: BTreeSet::new() }
+    pub fn new(text: &'a str, Tokens { tokens, errors, .. }: Tokens) -> Self {
+        Self { text, tokens, errors, at: 0, item_start: 0, nesting: 0, tuple_sizes: BTreeSet::new() }
     }
 
     pub fn start_item(&mut self) {
         self.item_start = self.at;
+    }
+
+    /// Passes the rest of an item that has an error, and gives all the names in it.
+    pub fn recover(&mut self) -> Vec<Name> {
+        let starts_item = |at: usize| match (self.tokens[at].0, self.tokens.get(at + 1)) {
+            (Token::Fixed("def"), _) | (Token::EndOfFile, _) => true,
+            // These may also be the names of fields.
+            (Token::Fixed("import" | "type" | "data"), Some((next, _))) => {
+                *next == Token::Name && self.tokens[at - 1].0 != Token::Fixed(".")
+            }
+            _ => false,
+        };
+        self.at = (self.at.max(self.item_start + 1)..self.tokens.len()).find(|at| starts_item(*at)).unwrap_or(self.at);
+        let names = self.tokens[self.item_start..self.at].iter().filter(|(token, _)| *token == Token::Name);
+        names.map(|(_, span)| Name { text: self.slice(*span).into(), span: *span }).collect()
     }
 
     pub fn ahead(&self, distance: usize) -> (Token, Span) {
@@ -87,6 +103,36 @@ impl<'a> Parser<'a> {
         }
     }
 
+    /// Whether the token at this distance could name a field. A keyword can, since data from outside often has a `type`.
+    pub fn is_label(&self, distance: usize) -> bool {
+        let (token, span) = self.ahead(distance);
+        token == Token::Name || token != Token::Fixed("_") && KEYWORDS.contains(&self.slice(span))
+    }
+
+    pub fn label(&mut self, hint: &str) -> Fallible<Name> {
+        match self.is_label(0) {
+            true => Ok(Name { text: self.slice(self.span()).into(), span: self.advance() }),
+            false => Err(self.unexpected("the name of a field", hint).into()),
+        }
+    }
+
+    /// Whether `{`, a field's name and one of `marks` come next.
+    pub fn sees_fields(&self, marks: &[&str]) -> bool {
+        self.sees("{") && self.is_label(1) && matches!(self.ahead(2).0, Token::Fixed(mark) if marks.contains(&mark))
+    }
+
+    /// `{ name = value, other }`, from after its brace. A name alone has no value.
+    pub fn fields<T>(
+        &mut self,
+        opening: Span,
+        value: fn(&mut Self) -> Fallible<T>,
+    ) -> Fallible<Vec<(Name, Option<T>)>> {
+        self.separated(opening, "}", |parser| {
+            let label = parser.label("write `Name { field = …, other = … }`, or `{ record with field = … }`")?;
+            Ok((label, if parser.take("=") { Some(value(parser)?) } else { None }))
+        })
+    }
+
     /// The names that come next, if any.
     pub fn names(&mut self) -> Vec<Name> {
         std::iter::from_fn(|| (self.peek() == Token::Name).then(|| self.name("", "").ok())?).collect()
@@ -133,6 +179,7 @@ impl<'a> Parser<'a> {
 
     pub fn unexpected(&self, expected: &str, hint: &str) -> Diagnostic {
         let found = match self.peek() {
+            Token::Error(index) => return self.errors[index as usize].clone(),
             Token::EndOfFile => "the end of the file".into(),
             Token::Text => "text".into(),
             _ => format!("`{}`", self.slice(self.span())),

@@ -1,28 +1,31 @@
-//! The grammar of terms and patterns.
+//! The grammar of terms.
+
+use std::rc::Rc;
 
 use strc_kernel::Operator;
 
 use super::foreign::{LAMBDA, MATCH};
 use super::lexer::{self, MINUS, Token};
 use super::parser::Parser;
-use super::tree::{Arm, Infix, Parameter, Pattern, Term, TermKind};
+use super::tree::{Arm, Function, Infix, Name, Parameter, Term, TermKind};
 use crate::diagnostic::Fallible;
 use crate::{Diagnostic, Span};
 
-const LET: &str = "write `let name = value in body`; a local function is `let f = \\x. … in …`";
+const LET: &str = "write `let name = value in body`, or `let f x = … in …` for a local function";
 const IF: &str = "write `if test then one else other`; both branches are needed";
-const PATTERN: &str =
-    "a pattern is a name, `_` or a tuple of patterns; test a number with `if`, and a list with `Nil` and `Cons x xs`";
+const UPDATE: &str = "`{ record with field = … }` changes a record, and `Name { field = … }` builds one";
 
-const COMPARISON: u8 = 3;
+const COMPARISON: u8 = 4;
 
 fn precedence(infix: Infix) -> u8 {
     match infix {
-        Infix::Or => 1,
-        Infix::And => 2,
-        Infix::Operator(Operator::Add | Operator::Subtract) => 4,
+        Infix::Pipe => 1,
+        Infix::Or => 2,
+        Infix::And => 3,
+        Infix::Cons => 5,
+        Infix::Operator(Operator::Add | Operator::Subtract) => 6,
         Infix::Operator(operator) if operator.is_comparison() => COMPARISON,
-        Infix::Operator(_) => 5,
+        Infix::Operator(_) => 7,
     }
 }
 
@@ -62,15 +65,14 @@ impl Parser<'_> {
                     self.advance();
                     TermKind::Integer((number as i64).wrapping_neg())
                 }
+                Token::Float(bits) => {
+                    self.advance();
+                    TermKind::Float(-f64::from_bits(bits))
+                }
                 _ => TermKind::Negate(self.nested(Self::operand)?.into()),
             }
         } else if self.take("let") {
-            let pattern = self.pattern()?;
-            let annotation = if self.take(":") { Some(self.ty()?) } else { None };
-            self.expect("=", LET)?;
-            let value = self.term()?;
-            self.close("in", start)?;
-            TermKind::Let(Parameter { pattern, annotation }.into(), value.into(), self.term()?.into())
+            self.binding(start)?
         } else if self.take("if") {
             let test = self.term()?;
             self.expect("then", IF)?;
@@ -91,20 +93,66 @@ impl Parser<'_> {
         Ok(Term { kind, span: self.since(start) })
     }
 
+    /// What follows `let`. `rec` is a name like any other, unless the name of a function comes after it.
+    fn binding(&mut self, opening: Span) -> Fallible<TermKind> {
+        let recursive = self.slice(self.span()) == "rec" && self.ahead(1).0 == Token::Name;
+        if recursive {
+            self.advance();
+        }
+        let is_variable = self.peek() == Token::Name && !self.slice(self.span()).starts_with(char::is_uppercase);
+        if recursive || is_variable && matches!(self.ahead(1).0, Token::Name | Token::Fixed("_" | "(")) {
+            let name = self.name("", "")?;
+            let function = self.function(name, LET)?.into();
+            self.close("in", opening)?;
+            return Ok(TermKind::LetFunction { recursive, function, body: self.term()?.into() });
+        }
+        let binding = Parameter { pattern: self.pattern()?, annotation: self.annotation()? };
+        self.expect("=", LET)?;
+        let value = self.term()?;
+        self.close("in", opening)?;
+        Ok(TermKind::Let(binding.into(), value.into(), self.term()?.into()))
+    }
+
+    pub fn function(&mut self, name: Name, hint: &str) -> Fallible<Function> {
+        let (parameters, result) = (self.parameters()?, self.annotation()?);
+        self.expect("=", hint)?;
+        Ok(Function { name, parameters, result, body: self.term()? })
+    }
+
     fn starts_atom(&self) -> bool {
-        use Token::{Character, Fixed, Name, Number, Text};
-        matches!(self.peek(), Name | Number(_) | Character(_) | Text | Fixed("(" | "[" | "\\" | "match"))
+        use Token::{Character, Fixed, Float, Name, Number, Text};
+        matches!(
+            self.peek(),
+            Name | Number(_) | Float(_) | Character(_) | Text | Fixed("(" | "[" | "{" | "\\" | "match")
+        )
     }
 
     fn atom(&mut self) -> Fallible<Term> {
+        let (record, mut labels) = (self.primary()?, Vec::new());
+        while self.sees(".") && self.is_label(1) && self.since(record.span).end + 1 == self.ahead(1).1.start {
+            self.advance();
+            labels.push(self.label("")?);
+        }
+        let span = self.since(record.span);
+        Ok(if labels.is_empty() { record } else { Term { kind: TermKind::Fields(record.into(), labels), span } })
+    }
+
+    fn primary(&mut self) -> Fallible<Term> {
         let (token, start) = self.ahead(0);
         if token == Token::Name {
             let name = self.qualified_name();
-            return Ok(Term { span: name.span, kind: TermKind::Name(name) });
+            if !self.sees_fields(&["=", ",", "}", ":"]) {
+                return Ok(Term { span: name.span, kind: TermKind::Name(name) });
+            }
+            let opening = self.advance();
+            return Ok(Term {
+                kind: TermKind::Record(name, self.fields(opening, Self::term)?),
+                span: self.since(start),
+            });
         }
         if !self.starts_atom() {
             let hint = if self.sees("!") {
-                "`not`, from `std.bool`, negates a `Bool`"
+                "`not` negates a `Bool`"
             } else {
                 "a name, a number, `\\x. …`, `let`, `if`, `match` or `(` starts one"
             };
@@ -112,34 +160,46 @@ impl Parser<'_> {
         }
         self.advance();
         let kind = match token {
-            Token::Number(number) if number == 1 << 63 && !self.slice(start).contains(['x', 'X', 'b', 'B']) => {
-                return Err(lexer::too_large().label(start, "").into());
-            }
-            Token::Number(number) => TermKind::Integer(number as i64),
+            Token::Number(number) => TermKind::Integer(self.unsigned(number, start)?),
+            Token::Float(bits) => TermKind::Float(f64::from_bits(bits)),
             Token::Character(code) => TermKind::Integer(code.into()),
-            Token::Text => TermKind::Text(lexer::text_literal(self.slice(start)).map_err(|(_, error)| error)?.0),
+            Token::Text => TermKind::Text(self.text_at(start)?),
+            Token::Fixed("{") => {
+                let record = self.term()?;
+                self.expect("with", UPDATE)?;
+                TermKind::Update(record.into(), self.fields(start, Self::term)?)
+            }
             Token::Fixed("[") if self.take("]") => TermKind::List(Vec::new()),
             Token::Fixed("[") => TermKind::List(self.separated(start, "]", Self::term)?),
             Token::Fixed("\\") => self.lambda()?,
             Token::Fixed("match") => self.case_analysis(start)?,
-            _ => return self.parenthesized(start),
+            _ => self.parenthesized(start)?,
         };
         Ok(Term { kind, span: self.since(start) })
     }
 
-    fn parenthesized(&mut self, opening: Span) -> Fallible<Term> {
-        let kind = if let (Some(Infix::Operator(operator)), Token::Fixed(")")) = (self.next_infix(), self.ahead(1).0) {
+    /// A number with no minus before it.
+    pub fn unsigned(&self, number: u64, span: Span) -> Fallible<i64> {
+        if number == 1 << 63 && !self.slice(span).contains(['x', 'X', 'b', 'B']) {
+            return Err(lexer::too_large().label(span, "").into());
+        }
+        Ok(number as i64)
+    }
+
+    pub fn text_at(&self, span: Span) -> Fallible<Rc<[u8]>> {
+        Ok(lexer::text_literal(self.slice(span)).map_err(|(_, error)| error)?.0.into())
+    }
+
+    fn parenthesized(&mut self, opening: Span) -> Fallible<TermKind> {
+        if let (Some(infix @ (Infix::Operator(_) | Infix::Cons)), Token::Fixed(")")) =
+            (self.next_infix(), self.ahead(1).0)
+        {
             self.advance();
             self.advance();
-            TermKind::Operator(operator)
-        } else {
-            let components = self.separated(opening, ")", Self::annotated)?;
-            match self.one_or_tuple(components) {
-                Ok(only) => return Ok(only),
-                Err(components) => TermKind::Tuple(components),
-            }
-        };
-        Ok(Term { kind, span: self.since(opening) })
+            return Ok(TermKind::Operator(infix));
+        }
+        let components = self.separated(opening, ")", Self::annotated)?;
+        Ok(self.one_or_tuple(components).map_or_else(TermKind::Tuple, |only| TermKind::Parenthesized(only.into())))
     }
 
     fn annotated(&mut self) -> Fallible<Term> {
@@ -173,62 +233,13 @@ impl Parser<'_> {
     }
 
     fn arm(&mut self) -> Fallible<Arm> {
-        let constructor = (self.peek() == Token::Name).then(|| self.qualified_name());
-        let mut patterns = if constructor.is_some() { Vec::new() } else { vec![self.pattern()?] };
-        while constructor.is_some() && !self.sees("->") && !self.sees("=") && !self.sees(":") {
-            patterns.push(self.pattern()?);
-        }
-        self.expect("->", MATCH)?;
-        Ok(Arm { constructor, patterns, body: self.term()? })
-    }
-
-    pub fn parameters(&mut self) -> Fallible<Vec<Parameter>> {
-        let mut parameters = Vec::new();
-        while matches!(self.peek(), Token::Name | Token::Fixed("_" | "(")) {
-            let opening = self.span();
-            parameters.push(if self.take("(") {
-                let pattern = self.patterns_from(opening)?;
-                let annotation = if self.take(":") { Some(self.ty()?) } else { None };
-                self.close_pattern(opening)?;
-                Parameter { pattern, annotation }
-            } else {
-                Parameter { pattern: self.pattern()?, annotation: None }
-            });
-        }
-        Ok(parameters)
-    }
-
-    fn pattern(&mut self) -> Fallible<Pattern> {
-        let start = self.span();
-        if self.take("_") {
-            Ok(Pattern::Wildcard(start))
-        } else if self.take("(") {
-            let pattern = self.nested(|parser| parser.patterns_from(start))?;
-            self.close_pattern(start)?;
-            Ok(pattern)
-        } else {
-            self.name("a pattern", PATTERN).map(Pattern::Name)
-        }
-    }
-
-    /// What follows an opening parenthesis: one pattern, or a tuple of them.
-    fn patterns_from(&mut self, opening: Span) -> Fallible<Pattern> {
-        let mut patterns = vec![self.pattern()?];
-        while self.take(",") {
-            patterns.push(self.pattern()?);
-        }
-        Ok(self.one_or_tuple(patterns).unwrap_or_else(|components| Pattern::Tuple(components, opening.to(self.span()))))
-    }
-
-    fn close_pattern(&mut self, opening: Span) -> Fallible<()> {
-        if matches!(self.peek(), Token::Name | Token::Fixed("_")) {
-            let is_constructor = self.slice(self.since(opening)).chars().any(char::is_uppercase);
-            let hint = match is_constructor {
-                true => "constructor patterns do not nest; bind a name here and `match` on it",
-                false => "each annotated parameter has its own parentheses: `(a : Int) (b : Int)`",
-            };
-            return Err(self.unexpected("`,` or `)`", hint).into());
-        }
-        self.close(")", opening)
+        let pattern = self.arm_pattern()?;
+        let hint = match self.peek() {
+            Token::Fixed("if") => "an arm has no guard; put an `if` in its body",
+            Token::Fixed("|") => "an arm has one pattern; write an arm for each",
+            _ => MATCH,
+        };
+        self.expect("->", hint)?;
+        Ok(Arm { pattern, body: self.term()? })
     }
 }

@@ -10,7 +10,7 @@ use crate::limits::{Limit, deep};
 use crate::program::{AliasId, DataId, Program};
 use crate::scope::{Scope, TypeName};
 use crate::syntax::tree::{Index, Name, Type, TypeKind};
-use crate::{Diagnostic, Span, counted};
+use crate::{Diagnostic, Span, counted, names};
 
 /// What a type or index variable means when nothing binds it.
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -134,7 +134,7 @@ impl<'a> Annotations<'a> {
     fn named(&mut self, store: &mut Store, name: &Name, indices: Option<&[Index]>, arguments: &[Type]) -> Fallible<Ty> {
         store.effort.spend(self.variables.len() as u64)?;
         let variable = self.variables.iter().rfind(|(own, _)| *own == name.text).map(|(_, ty)| *ty);
-        let meaning = if variable.is_some() { None } else { self.scope.types.find(name)? };
+        let meaning = if variable.is_some() { None } else { self.scope.type_name(name) };
         let (index_count, type_count) = match meaning {
             Some(TypeName::Alias(id)) => (self.program[id].indices, self.program[id].template.types.len()),
             Some(TypeName::Data(id)) => {
@@ -213,21 +213,7 @@ impl<'a> Annotations<'a> {
     }
 
     fn unknown(&self, name: &Name) -> Diagnostic {
-        let text = &name.text;
-        let hint = match self.scope.types.closest(text, [].iter()) {
-            Some(other) => format!("did you mean `{other}`?"),
-            None if ["String", "Text", "Char"].contains(&&**text) => {
-                "text is `Bytes`, and one of its items is a `Byte`".into()
-            }
-            None if !text.starts_with(char::is_uppercase) => {
-                format!("declare it as a parameter, as in `Name {text} = …`")
-            }
-            None => match crate::modules::standard_module_with(text) {
-                Some(module) => format!("add `import std.{module}`"),
-                None => "a type must be declared above its uses, and only `data` may mention itself".into(),
-            },
-        };
-        Diagnostic::new(format!("the type `{text}` is not defined")).label(name.span, "").hint(hint)
+        names::unknown_type(&self.scope.names.scope, name)
     }
 }
 
@@ -235,7 +221,7 @@ fn set_without_stratum(span: Span) -> Diagnostic {
     Diagnostic::new("a set with several members needs a stratum").label(span, "").hint("give it an index of 1 or more")
 }
 
-fn require_count(name: &Name, what: &str, expected: usize, given: usize, hint: &str) -> Fallible<()> {
+pub fn require_count(name: &Name, what: &str, expected: usize, given: usize, hint: &str) -> Fallible<()> {
     if expected == given {
         return Ok(());
     }

@@ -6,7 +6,7 @@ mod store;
 mod template;
 mod unify;
 
-pub use annotation::{Annotations, Unbound};
+pub use annotation::{Annotations, Unbound, require_count};
 pub use show::Printer;
 pub use store::{Applied, Arrow, Depth, DepthVariable, GradeVariable, Node, Store, Stratified, Ty};
 pub use template::{Arguments, Template};
