@@ -29,7 +29,7 @@ pub fn run(verified: &Verified) {
     let Some(arguments) = signature.parameters.iter().map(argument).collect::<Option<Vec<_>>>() else { return };
     let Ok(module) = strc_optimiser::compile(program, &Options::default()) else { return };
     let (bytecode, allowance) =
-        (Bytecode::new(&module), Allowance { budget: None, steps: Some(100_000), memory: Some(64 << 20) });
+        (Bytecode::new(&module), Allowance { steps: Some(100_000), memory: Some(64 << 20), ..Allowance::default() });
     match host::run(&signature, &arguments, &allowance, |arguments, limits| bytecode.run(arguments, limits)) {
         Ok(report) => host::print_result(&signature, &report.result, false, &mut std::io::sink()).unwrap(),
         Err(failure) => assert!(!matches!(failure, Failure::BoundPassed { .. }), "{failure}"),

@@ -4,21 +4,22 @@ use std::cell::RefCell;
 use std::fs;
 use std::path::{Path, PathBuf};
 
-use strc_frontend::Source;
+use strc_frontend::{Checked, Source, System, Typed};
 use strc_host::text;
 
-use crate::{Error, Program, files};
+use crate::{Error, Program, files, sized};
 
 /// Checks sources. It reads no file unless it is given a folder by [`Self::imports_from`].
 #[derive(Clone, Debug)]
 pub struct Compiler {
     entry: String,
     imports: Option<PathBuf>,
+    system: Option<System>,
 }
 
 impl Default for Compiler {
     fn default() -> Self {
-        Self { entry: "main".into(), imports: None }
+        Self { entry: "main".into(), imports: None, system: None }
     }
 }
 
@@ -36,10 +37,15 @@ impl Compiler {
         Self { entry: name.into(), ..self }
     }
 
-    /// Lets `import a.b` read `a/b.str` under `folder`. No link leads out of it. `std` needs no folder.
+    /// Lets `import a.b` read `a/b.str` under `folder`. No link leads out of it. `std` and `base` need none.
     #[must_use]
     pub fn imports_from(self, folder: impl Into<PathBuf>) -> Self {
         Self { imports: Some(folder.into()), ..self }
+    }
+
+    /// With `None`, the program decides.
+    pub(crate) fn system(self, system: Option<System>) -> Self {
+        Self { system, ..self }
     }
 
     /// Checks a source, which may be in any common encoding. Errors call it `name`.
@@ -48,8 +54,16 @@ impl Compiler {
     }
 
     pub(crate) fn check(&self, source: Source) -> Result<Program, Error> {
-        let (compiled, imported) = self.with_loader(|entry, load| strc_frontend::compile(source, entry, load));
-        Ok(Program::from_source(compiled?, imported))
+        let (checked, imported) =
+            self.with_loader(|entry, load| strc_frontend::check(source, entry, load, self.system));
+        let Checked { typed, warnings } = checked?;
+        let mut program = match typed {
+            Typed::Stratified(compiled) => Program::stratified(compiled),
+            Typed::Sized(specialised) => sized::prove(specialised)?,
+        };
+        program.imported = imported;
+        program.warnings.splice(..0, warnings);
+        Ok(program)
     }
 
     /// Calls `work` with the entry's name and a loader. Also returns the files that were loaded.

@@ -3,7 +3,7 @@
 use std::{fmt, io};
 
 use strc_frontend::{Kind, Rejection};
-use strc_host::Failure;
+use strc_host::{Failed, Failure};
 use strc_kernel::Fault;
 
 /// Why a program was not accepted, or a run gave no result. Its `Display` is a message for a person.
@@ -30,6 +30,42 @@ pub enum ErrorKind {
     Limit,
     /// A bug in strc, such as a run that passed its bound.
     Internal,
+    /// The program ended its run with `fail`, an index out of range or an overflow. See [`Error::failure`].
+    Failed,
+    /// The run was stopped by its [`Canceller`](crate::Canceller).
+    Cancelled,
+    /// The run was stopped at its deadline.
+    TimedOut,
+}
+
+/// Why and where a program ended its own run.
+#[derive(Clone, Copy, Debug)]
+pub struct ProgramFailure<'a>(&'a Failed);
+
+impl<'a> ProgramFailure<'a> {
+    /// What was given to `fail`, or what an operation could not do. Bytes that are not UTF-8 are U+FFFD.
+    pub fn text(&self) -> &'a str {
+        &self.0.text
+    }
+
+    /// The name of the source. A failure inside the library has the place of the program's call.
+    pub fn file(&self) -> &'a str {
+        &self.0.place.file
+    }
+
+    /// It counts from 1, as the column does.
+    pub fn line(&self) -> u32 {
+        self.0.place.line
+    }
+
+    pub fn column(&self) -> u32 {
+        self.0.place.column
+    }
+
+    /// Those that the run had taken.
+    pub fn steps(&self) -> u64 {
+        self.0.steps
+    }
 }
 
 #[derive(Debug)]
@@ -48,6 +84,11 @@ impl Error {
         self.kind
     }
 
+    /// It is there exactly when the kind is [`ErrorKind::Failed`].
+    pub fn failure(&self) -> Option<ProgramFailure<'_>> {
+        if let Detail::Run(Failure::Failed(failed)) = &self.detail { Some(ProgramFailure(failed)) } else { None }
+    }
+
     pub(crate) fn too_deep() -> Self {
         let depth = strc_host::NESTING;
         Self::new(ErrorKind::Limit, format!("the result nests over {depth} deep, so it can only be written as text"))
@@ -64,7 +105,9 @@ impl Error {
             ErrorKind::Rejected => 1,
             ErrorKind::Input => 2,
             ErrorKind::OverBudget | ErrorKind::OutOfSteps | ErrorKind::OutOfMemory | ErrorKind::Limit => 3,
+            ErrorKind::Cancelled | ErrorKind::TimedOut => 3,
             ErrorKind::Internal => 4,
+            ErrorKind::Failed => 5,
         }
     }
 
@@ -98,7 +141,7 @@ impl std::error::Error for Error {}
 impl From<Rejection> for Error {
     fn from(rejection: Rejection) -> Self {
         let kind = match rejection.kind() {
-            Kind::Program => ErrorKind::Rejected,
+            Kind::Program | Kind::Warning => ErrorKind::Rejected,
             Kind::Limit => ErrorKind::Limit,
             Kind::NoEntry => ErrorKind::Input,
         };
@@ -115,6 +158,9 @@ impl From<Failure> for Error {
             Failure::Steps { .. } | Failure::Nodes { .. } => ErrorKind::OutOfSteps,
             Failure::Memory { .. } | Failure::Refused | Failure::References => ErrorKind::OutOfMemory,
             Failure::Limit(_) => ErrorKind::Limit,
+            Failure::Failed(_) => ErrorKind::Failed,
+            Failure::Cancelled => ErrorKind::Cancelled,
+            Failure::TimedOut => ErrorKind::TimedOut,
             Failure::BoundPassed { .. } => ErrorKind::Internal,
         };
         Self { kind, detail: Detail::Run(failure) }

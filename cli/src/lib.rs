@@ -20,22 +20,27 @@
 //! # Ok::<(), strc::Error>(())
 //! ```
 
+mod bound;
 #[doc(hidden)]
 pub mod commands;
 mod compiler;
 mod convert;
 mod error;
 mod files;
+mod limits;
 mod program;
 mod runner;
+mod sized;
 mod value;
 
+pub use bound::Bound;
 pub use compiler::Compiler;
 pub use convert::Arguments;
-pub use error::{Error, ErrorKind};
+pub use error::{Error, ErrorKind, ProgramFailure};
+pub use limits::{Canceller, Limits};
 pub use num_bigint::BigUint;
-pub use program::{Bound, Program};
-pub use runner::{Engine, Limits, Run, Runner};
+pub use program::Program;
+pub use runner::{Engine, Run, Runner};
 pub use value::Value;
 
 #[cfg(doctest)]

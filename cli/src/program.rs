@@ -4,66 +4,94 @@ use std::fmt;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use num_bigint::BigUint;
-use strc_frontend::Compiled;
-use strc_host::{Signature, text};
-use strc_kernel::{Certificate, Verified};
+use strc_frontend::{Compiled, Report};
+use strc_host::Signature;
+use strc_kernel::{Certificate, Verified, sized};
 use strc_optimiser::Module;
 use strc_theory::notation::{self, Style};
 
-use crate::{Engine, Error, ErrorKind, Runner};
+use crate::{Bound, Engine, Error, ErrorKind, Runner};
 
-/// A definition with a derivation that the kernel has checked. It may run if it has a [`Bound`].
+/// A definition with a proof that the kernel has checked. It may run if it has a [`Bound`].
 pub struct Program {
-    origin: Origin,
+    proof: Proof,
     /// `None` unless it is FPTIME.
     signature: Option<Arc<Signature>>,
+    ty: String,
+    pub(crate) imported: Vec<PathBuf>,
+    pub(crate) warnings: Vec<Report>,
 }
 
-enum Origin {
-    Source { compiled: Compiled, imported: Vec<PathBuf> },
-    Certificate { verified: Verified, ty: String },
+enum Proof {
+    /// In STR, from a source or from a certificate.
+    Inferred(Box<Compiled>),
+    Read(Box<Verified>),
+    Sized(Box<sized::Verified>),
 }
 
 impl Program {
     /// Checks a certificate with the kernel alone, so neither its author nor the frontend need be trusted.
     pub fn from_certificate(name: &str, certificate: &[u8]) -> Result<Self, Error> {
-        Self::from_certificate_text(name, &text::decode(certificate))
-    }
-
-    pub(crate) fn from_certificate_text(name: &str, certificate: &str) -> Result<Self, Error> {
-        let verified = Certificate::from_json(certificate.as_bytes()).and_then(Certificate::verify);
-        let verified = verified.map_err(|error| Error::refused(name, &error))?;
+        let refused = |error| Error::refused(name, &error);
+        let json = certificate.strip_prefix("\u{FEFF}".as_bytes()).unwrap_or(certificate);
+        if json.contains(&0) || str::from_utf8(json).is_err() {
+            return Err(Error::new(ErrorKind::Rejected, format!("{name}: a certificate is UTF-8, and this is not")));
+        }
+        if strc_kernel::versions(json).map_err(|fault| refused(fault.into()))?.0 == sized::FORMAT_VERSION {
+            let verified = sized::Certificate::from_json(json).and_then(sized::Certificate::verify);
+            return Ok(Self::sized(verified.map_err(refused)?, None));
+        }
+        let verified = Certificate::from_json(json).and_then(Certificate::verify).map_err(refused)?;
         let ty = notation::show(&verified.certificate().types, verified.judgement().ty, Style::Strata);
-        Ok(Self::new(Origin::Certificate { verified, ty }))
+        let signature = verified.program().map(strc_host::signature);
+        Ok(Self::new(Proof::Read(verified.into()), signature, ty))
     }
 
-    pub(crate) fn from_source(compiled: Compiled, imported: Vec<PathBuf>) -> Self {
-        Self::new(Origin::Source { compiled, imported })
+    pub(crate) fn stratified(compiled: Compiled) -> Self {
+        let (signature, ty) = (compiled.verified.program().map(strc_host::signature), compiled.signature.clone());
+        Self::new(Proof::Inferred(compiled.into()), signature, ty)
     }
 
-    fn new(origin: Origin) -> Self {
-        let mut program = Self { origin, signature: None };
-        program.signature = program.verified().program().map(|code| Arc::new(strc_host::signature(code)));
-        program
+    /// `ty` is the type as the source has it.
+    pub(crate) fn sized(verified: sized::Verified, ty: Option<String>) -> Self {
+        let signature = strc_host::sized_signature(verified.core(), verified.norms(), verified.bound());
+        let ty = ty.unwrap_or_else(|| {
+            let forms = signature.parameters.iter().map(|parameter| parameter.form).chain([signature.result]);
+            forms.map(|form| signature.show(form)).collect::<Vec<_>>().join(" -> ")
+        });
+        Self::new(Proof::Sized(verified.into()), Some(signature), ty)
     }
 
-    /// The derivation, for [`Self::from_certificate`].
+    fn new(proof: Proof, signature: Option<Signature>, ty: String) -> Self {
+        Self { proof, signature: signature.map(Arc::new), ty, imported: Vec::new(), warnings: Vec::new() }
+    }
+
+    /// The proof, for [`Self::from_certificate`].
     pub fn to_certificate(&self) -> String {
-        self.verified().certificate().to_json()
+        match &self.proof {
+            Proof::Inferred(compiled) => compiled.verified.certificate().to_json(),
+            Proof::Read(verified) => verified.certificate().to_json(),
+            Proof::Sized(verified) => verified.certificate().to_json(),
+        }
     }
 
     /// The name of the definition.
     pub fn name(&self) -> &str {
-        &self.verified().certificate().entry.name
+        match &self.proof {
+            Proof::Inferred(compiled) => &compiled.verified.certificate().entry.name,
+            Proof::Read(verified) => &verified.certificate().entry.name,
+            Proof::Sized(verified) => &verified.core().function(verified.core().entry.function).name,
+        }
     }
 
     /// Its type, for a person to read.
     pub fn type_text(&self) -> &str {
-        match &self.origin {
-            Origin::Source { compiled, .. } => &compiled.signature,
-            Origin::Certificate { ty, .. } => ty,
-        }
+        &self.ty
+    }
+
+    /// What `strc check` would warn of, such as an array that is copied, for a person to read.
+    pub fn warnings(&self) -> impl Iterator<Item = String> {
+        self.warnings.iter().map(|report| report.render(false))
     }
 
     /// Fails if the program is not FPTIME, because an argument or the result is not data.
@@ -81,11 +109,15 @@ impl Program {
     }
 
     pub(crate) fn code(&self) -> Result<strc_kernel::Program<'_>, Error> {
-        self.verified().program().ok_or_else(|| self.cannot_run())
+        self.derivation()?.program().ok_or_else(|| self.cannot_run())
     }
 
     pub(crate) fn module(&self, options: &strc_optimiser::Options) -> Result<Module, Error> {
-        strc_optimiser::compile(self.code()?, options).map_err(|error| Error::new(ErrorKind::Limit, error))
+        let compiled = match self.sized_proof() {
+            Some(verified) => strc_optimiser::sized::compile(verified.core(), options),
+            None => strc_optimiser::compile(self.code()?, options),
+        };
+        compiled.map_err(|error| Error::new(ErrorKind::Limit, error))
     }
 
     pub(crate) fn signature(&self) -> Result<&Arc<Signature>, Error> {
@@ -104,56 +136,30 @@ impl Program {
         Error::new(ErrorKind::Rejected, message)
     }
 
-    pub(crate) fn verified(&self) -> &Verified {
-        match &self.origin {
-            Origin::Source { compiled, .. } => &compiled.verified,
-            Origin::Certificate { verified, .. } => verified,
+    /// Fails unless the program is in STR.
+    pub(crate) fn derivation(&self) -> Result<&Verified, Error> {
+        match &self.proof {
+            Proof::Inferred(compiled) => Ok(&compiled.verified),
+            Proof::Read(verified) => Ok(verified),
+            Proof::Sized(_) => {
+                let message = format!("`{}` is a sized program, and this needs a derivation in STR", self.name());
+                Err(Error::new(ErrorKind::Input, message))
+            }
         }
     }
 
-    /// `None` if it came from a certificate.
+    /// `None` unless it is in STR, and came from a source.
     pub(crate) fn compiled(&self) -> Option<&Compiled> {
-        match &self.origin {
-            Origin::Source { compiled, .. } => Some(compiled),
-            Origin::Certificate { .. } => None,
-        }
+        if let Proof::Inferred(compiled) = &self.proof { Some(compiled) } else { None }
     }
 
-    pub(crate) fn imported(&self) -> &[PathBuf] {
-        match &self.origin {
-            Origin::Source { imported, .. } => imported,
-            Origin::Certificate { .. } => &[],
-        }
+    pub(crate) fn sized_proof(&self) -> Option<&sized::Verified> {
+        if let Proof::Sized(verified) = &self.proof { Some(verified) } else { None }
     }
 }
 
 impl fmt::Debug for Program {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         write!(out, "Program({} : {})", self.name(), self.type_text())
-    }
-}
-
-/// The most steps that a program can take, as a polynomial in the sizes of its arguments.
-///
-/// It is displayed as `20·|a|·|b| + 36·|a| + 64`.
-#[derive(Clone, Copy, Debug)]
-pub struct Bound<'a>(&'a Signature);
-
-impl Bound<'_> {
-    pub fn degree(&self) -> u32 {
-        self.0.bound_order().0
-    }
-
-    /// Its value, given one size for each argument: the bits of a `Word`, the value of a `Nat`, the length of a
-    /// sequence, and 0 for a scalar.
-    pub fn at(&self, sizes: &[u64]) -> Result<BigUint, Error> {
-        self.0.require_arguments(sizes.len())?;
-        Ok(self.0.bound_at(sizes))
-    }
-}
-
-impl fmt::Display for Bound<'_> {
-    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        out.write_str(&self.0.bound_text())
     }
 }

@@ -6,12 +6,12 @@ use std::{fmt, io};
 
 use num_bigint::BigUint;
 use serde::de::{Deserialize, DeserializeOwned};
-use strc_host::{self as host, Allowance, Report, Signature};
+use strc_host::{self as host, Allowance, Failure, Report, Signature};
 use strc_optimiser::Module;
 use strc_runtime::{Outcome, Packed, Stop};
 use strc_vm::Bytecode;
 
-use crate::{Arguments, Error, Value, convert, value};
+use crate::{Arguments, Error, Limits, Value, convert, value};
 
 /// What runs a program. All engines give the same result in the same number of steps.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -29,34 +29,6 @@ pub enum Engine {
 impl fmt::Display for Engine {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
         out.write_str(if *self == Self::Vm { "vm" } else { "jit" })
-    }
-}
-
-/// What a run may use. With none set, it is held to its bound and to half the machine's memory.
-#[derive(Clone, Debug, Default)]
-pub struct Limits(Allowance);
-
-impl Limits {
-    pub fn new() -> Self {
-        Self::default()
-    }
-
-    /// Refuses, before it starts, a run whose bound is over `steps`.
-    #[must_use]
-    pub fn budget(self, steps: u64) -> Self {
-        Self(Allowance { budget: Some(steps.into()), ..self.0 })
-    }
-
-    /// Stops a run after this many steps, or this many nodes of its result.
-    #[must_use]
-    pub fn max_steps(self, steps: u64) -> Self {
-        Self(Allowance { steps: Some(steps), ..self.0 })
-    }
-
-    /// Stops a run whose heap, stack and result need more than this many bytes.
-    #[must_use]
-    pub fn max_memory(self, bytes: usize) -> Self {
-        Self(Allowance { memory: Some(bytes), ..self.0 })
     }
 }
 
@@ -124,8 +96,8 @@ impl Runner {
         convert::deserialize(&self.signature, &report.result)
     }
 
-    pub(crate) fn run_packed(&self, arguments: &[Packed], allowance: &Allowance) -> Result<Report, Error> {
-        Ok(host::run(&self.signature, arguments, allowance, |arguments, limits| self.execute(arguments, limits))?)
+    pub(crate) fn run_packed(&self, arguments: &[Packed], allowance: &Allowance) -> Result<Report, Failure> {
+        host::run(&self.signature, arguments, allowance, |arguments, limits| self.execute(arguments, limits))
     }
 
     pub(crate) fn execute(&self, arguments: &[Packed], limits: strc_runtime::Limits) -> Result<Outcome, Stop> {
@@ -174,6 +146,11 @@ impl Run {
 
     pub fn steps(&self) -> u64 {
         self.report.steps
+    }
+
+    /// The sizes of the arguments, by the names that the bound has for them.
+    pub fn sizes(&self) -> impl Iterator<Item = (&str, u64)> {
+        self.signature.sizes.iter().map(|size| size.name.as_str()).zip(self.report.sizes.iter().copied())
     }
 
     /// The bound at the sizes of the arguments.

@@ -3,8 +3,8 @@
 use nanoserde::{DeBin, SerBin};
 use num_bigint::BigUint;
 
-use crate::Signature;
-use crate::text::superscript;
+use crate::text::{quoted, superscript};
+use crate::{Failure, Signature};
 
 /// A variable of the bound.
 #[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
@@ -13,11 +13,15 @@ pub struct Size {
     pub name: String,
     /// The argument that it measures.
     pub parameter: usize,
+    /// Whether it is the length or the value of that argument itself, and not of a part.
+    pub is_whole: bool,
+    /// Whether it is the absolute value of an `Int`.
+    pub is_integer: bool,
 }
 
 impl Size {
     pub fn of_argument(name: &str, parameter: usize) -> Self {
-        Self { name: name.into(), parameter }
+        Self { name: name.into(), parameter, is_whole: true, is_integer: false }
     }
 }
 
@@ -75,6 +79,41 @@ impl Signature {
     /// Whether the bound mentions this size.
     pub fn depends_on(&self, size: usize) -> bool {
         self.bound.iter().any(|term| term.order(|own| own == size) != (0, 0))
+    }
+
+    /// Whether the bound mentions an `Int` in this argument.
+    pub fn counts_integer(&self, parameter: usize) -> bool {
+        self.sizes.iter().any(|size| size.parameter == parameter && size.is_integer)
+    }
+
+    /// The sizes that the bound mentions.
+    pub fn variables(&self) -> impl Iterator<Item = &Size> + Clone {
+        self.sizes.iter().enumerate().filter(|(index, _)| self.depends_on(*index)).map(|(_, size)| size)
+    }
+
+    /// A value for each of [`Self::sizes`], from values by name. Each that the bound mentions must be given.
+    pub fn sizes_by_name(&self, given: &[(impl AsRef<str>, u64)]) -> Result<Vec<u64>, Failure> {
+        let wrong = |fault: String| {
+            let names: Vec<_> = self.variables().map(|size| format!("`{}`", size.name)).collect();
+            let known = if names.is_empty() { "no size".into() } else { names.join(", ") };
+            Failure::Input(format!("{fault}; the bound is in {known}"))
+        };
+        let given: Vec<_> = given.iter().map(|(name, value)| (name.as_ref().trim_matches('|'), *value)).collect();
+        for (position, (name, _)) in given.iter().enumerate() {
+            // A size that the bound does not need is no error, so that a better bound breaks no caller.
+            let root = name.split(['[', '.', '#']).next();
+            let is_known = self.sizes.iter().any(|size| size.name == *name);
+            if !is_known && !self.parameters.iter().any(|parameter| Some(&*parameter.name) == root) {
+                return Err(wrong(format!("{} is not a size", quoted(name))));
+            } else if given[..position].iter().any(|(earlier, _)| earlier == name) {
+                return Err(wrong(format!("{} is given twice", quoted(name))));
+            }
+        }
+        let value = |(index, size): (usize, &Size)| match given.iter().find(|(name, _)| *name == size.name) {
+            None if self.depends_on(index) => Err(wrong(format!("no value is given for `{}`", size.name))),
+            found => Ok(found.map_or(0, |(_, value)| *value)),
+        };
+        self.sizes.iter().enumerate().map(value).collect()
     }
 
     /// Such as `20·|a|·|b|² + 36·|a|·log|a| + 64`, where `|a|` is the size called `a`.

@@ -1,11 +1,13 @@
 //! Why a run gives no result.
 
+use std::time::Duration;
 use std::{fmt, io};
 
 use num_bigint::BigUint;
 
+use crate::Place;
 use crate::flags::show_memory;
-use crate::text::{brief, counted};
+use crate::text::{brief, counted, printable};
 
 #[derive(Debug)]
 pub enum Failure {
@@ -29,12 +31,26 @@ pub enum Failure {
     /// The system gave no more memory.
     Refused,
     References,
+    Cancelled,
+    TimedOut,
+    /// The program itself ended the run.
+    Failed(Box<Failed>),
     /// A limit that has no flag of its own.
     Limit(String),
     /// The run took more steps than were certified, which is a bug in the compiler.
     BoundPassed {
         bound: BigUint,
     },
+}
+
+/// A run that `fail`, an index or a checked operation has ended.
+#[derive(Debug)]
+pub struct Failed {
+    pub text: String,
+    pub place: Place,
+    pub steps: u64,
+    pub bound: BigUint,
+    pub elapsed: Duration,
 }
 
 impl Failure {
@@ -48,7 +64,8 @@ impl Failure {
             _ if self.is_closed_pipe() => 0,
             Self::Input(_) | Self::Output(_) => 2,
             Self::Budget { .. } | Self::Steps { .. } | Self::Nodes { .. } | Self::Memory { .. } => 3,
-            Self::Refused | Self::References | Self::Limit(_) => 3,
+            Self::Refused | Self::References | Self::Cancelled | Self::TimedOut | Self::Limit(_) => 3,
+            Self::Failed(_) => 5,
             Self::BoundPassed { .. } => 4,
         }
     }
@@ -76,6 +93,13 @@ impl fmt::Display for Failure {
             }
             Self::Memory { limit } => {
                 write!(out, "stopped: the run needs more than the {} that --max-memory allows", show_memory(*limit))
+            }
+            Self::Cancelled => out.write_str("stopped: the run was cancelled"),
+            Self::TimedOut => out.write_str("stopped: the run has passed its deadline"),
+            Self::Failed(failed) => {
+                let (shown, cut) = failed.text.split_at(failed.text.floor_char_boundary(2000));
+                let more = if cut.is_empty() { "" } else { "…" };
+                write!(out, "the program failed: {}{more}\n  at {}", printable(shown), failed.place)
             }
             Self::Refused => out.write_str("stopped: the system refused more memory"),
             Self::References => write!(out, "stopped: the limit on references to one value is {}", u32::MAX),

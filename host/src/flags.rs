@@ -9,7 +9,7 @@ use crate::text::{counted, quoted};
 use crate::{Allowance, Failure};
 
 /// What the flags ask for.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Settings {
     pub stats: bool,
     pub json: bool,

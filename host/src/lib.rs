@@ -9,6 +9,8 @@ mod executable;
 mod failure;
 mod flags;
 mod flat;
+mod measure;
+mod presentation;
 mod read;
 mod run;
 mod signature;
@@ -21,16 +23,17 @@ mod write;
 pub use bound::{Monomial, Size};
 pub use command::{perform, standalone};
 pub use executable::image;
-pub use failure::Failure;
+pub use failure::{Failed, Failure};
 pub use flags::{FLAGS, Flag, Settings, is_flag, parse_count, parse_memory};
 pub use flat::{Builder, Cursor, NESTING, OpenRecord, Step, show_path};
+pub use measure::size;
 pub use read::{parse_argument, read_argument, read_arguments};
-pub use run::{Allowance, Report, run, size};
+pub use run::{Allowance, Report, run};
 pub use signature::{Form, Parameter, Place, Signature};
 pub use strc_runtime::system::ExitWhenRefused;
 pub use types::{Constructor, Kind, Type, TypeId, Types};
 #[cfg(feature = "kernel")]
-pub use verified::signature;
+pub use verified::{signature, sized_signature};
 pub use write::{print_json, print_result};
 
 #[cfg(test)]

@@ -4,18 +4,21 @@ use std::time::{Duration, Instant};
 
 use num_bigint::BigUint;
 
-use strc_runtime::{Limits, Outcome, Packed, Stop, system};
+use strc_runtime::{Interrupt, Limits, Outcome, Packed, Stop, system};
 
-use crate::{Failure, Signature};
+use crate::{Failed, Failure, Signature};
 
 /// The user's limits on a run.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Allowance {
     /// The greatest bound at which a run may start.
     pub budget: Option<BigUint>,
     pub steps: Option<u64>,
     /// In bytes. The default is half the machine's.
     pub memory: Option<usize>,
+    pub interrupt: Interrupt,
+    /// A deadline that counts from the start of each run.
+    pub timeout: Option<Duration>,
 }
 
 /// A run that has ended within its limits.
@@ -30,17 +33,6 @@ pub struct Report {
     pub memory: usize,
 }
 
-/// What an argument counts for in the bound.
-pub fn size(argument: &Packed) -> u64 {
-    match argument {
-        Packed::Word(symbols) | Packed::Bytes(symbols) => symbols.len() as u64,
-        Packed::Mapped(bytes) => bytes.len() as u64,
-        Packed::Nat(value) => *value,
-        Packed::Sequence { length, .. } => *length as u64,
-        Packed::Data(_) | Packed::Flat(_) => 0,
-    }
-}
-
 /// Runs `execute` on arguments that have the forms which `signature` names.
 pub fn run(
     signature: &Signature,
@@ -48,7 +40,8 @@ pub fn run(
     allowance: &Allowance,
     execute: impl FnOnce(&[Packed], Limits) -> Result<Outcome, Stop>,
 ) -> Result<Report, Failure> {
-    let sizes: Vec<_> = arguments.iter().map(size).collect();
+    let arguments = &*signature.for_engine(arguments)?;
+    let sizes = signature.measure(arguments);
     let bound = signature.bound_at(&sizes);
     if let Some(budget) = allowance.budget.as_ref().filter(|budget| bound > **budget) {
         return Err(Failure::Budget { bound, budget: budget.clone() });
@@ -57,20 +50,27 @@ pub fn run(
     let allowed = allowance.steps.unwrap_or(u64::MAX).min(i64::MAX as u64);
     let certified = u64::try_from(&bound).unwrap_or(u64::MAX);
     let memory = allowance.memory.unwrap_or_else(system::default_memory);
-    let limits =
-        Limits { steps: certified.min(allowed), nodes: allowed, memory, interrupt: strc_runtime::Interrupt::NEVER };
+    let (start, mut interrupt) = (Instant::now(), allowance.interrupt.clone());
+    let timed = allowance.timeout.and_then(|timeout| start.checked_add(timeout));
+    interrupt.deadline = interrupt.deadline.into_iter().chain(timed).min();
+    let limits = Limits { steps: certified.min(allowed), nodes: allowed, memory, interrupt };
 
-    let start = Instant::now();
     match execute(arguments, limits) {
         Ok(Outcome { result, steps }) if steps <= certified.min(allowed) => {
-            Ok(Report { result, steps, bound, sizes, elapsed: start.elapsed(), memory })
+            Ok(Report { result: signature.for_user(result), steps, bound, sizes, elapsed: start.elapsed(), memory })
         }
-        Ok(_) | Err(Stop::Steps) if certified <= allowed => Err(Failure::BoundPassed { bound }),
-        Ok(_) | Err(Stop::Steps) => Err(Failure::Steps { bound, limit: allowed }),
+        Err(Stop::Failed(failed)) if failed.steps <= certified.min(allowed) => Err(Failure::Failed(Box::new(Failed {
+            text: String::from_utf8_lossy(&failed.message).into(),
+            place: signature.places.get(failed.place as usize).cloned().unwrap_or_default(),
+            steps: failed.steps,
+            bound,
+            elapsed: start.elapsed(),
+        }))),
+        Ok(_) | Err(Stop::Steps | Stop::Failed(_)) if certified <= allowed => Err(Failure::BoundPassed { bound }),
+        Ok(_) | Err(Stop::Steps | Stop::Failed(_)) => Err(Failure::Steps { bound, limit: allowed }),
         Err(Stop::Nodes) => Err(Failure::Nodes { limit: allowed }),
-        Err(Stop::Cancelled) => Err(Failure::Limit("stopped: the run was cancelled".into())),
-        Err(Stop::Deadline) => Err(Failure::Limit("stopped: the run passed its deadline".into())),
-        Err(Stop::Failed(failed)) => Err(Failure::Limit(String::from_utf8_lossy(&failed.message).into())),
+        Err(Stop::Cancelled) => Err(Failure::Cancelled),
+        Err(Stop::Deadline) => Err(Failure::TimedOut),
         Err(Stop::Refused) => Err(Failure::Refused),
         Err(Stop::References) => Err(Failure::References),
         Err(Stop::Memory) => Err(Failure::Memory { limit: memory }),

@@ -6,6 +6,7 @@ use std::fmt;
 use nanoserde::{DeBin, SerBin};
 use strc_runtime::Packed;
 
+use crate::measure::Gauge;
 use crate::text::{counted, printable};
 use crate::{Cursor, Failure, Kind, Monomial, Size, TypeId, Types};
 
@@ -19,6 +20,8 @@ pub struct Signature {
     pub sizes: Vec<Size>,
     pub bound: Vec<Monomial>,
     pub is_sized: bool,
+    /// How a sized program's arguments are measured.
+    pub gauges: Vec<Gauge>,
     /// Where a run may fail.
     pub places: Vec<Place>,
 }
@@ -48,7 +51,7 @@ pub enum Form {
     Flat(TypeId),
 }
 
-#[derive(Clone, Debug, PartialEq, Eq, SerBin, DeBin)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, SerBin, DeBin)]
 pub struct Place {
     pub file: String,
     pub line: u32,

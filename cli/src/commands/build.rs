@@ -32,7 +32,7 @@ pub struct Options {
 }
 
 pub fn run(Options { origin, output, generation }: Options, _: &mut dyn Write) -> Result<(), Error> {
-    let (program, path) = (origin.load()?, output.unwrap_or_else(|| "-".into()));
+    let (program, path) = (origin.load_aloud()?, output.unwrap_or_else(|| "-".into()));
     let output = origin.output(&program, &path)?;
     match generation.listing(&program)? {
         Some(listing) => output.write(listing.as_bytes()),

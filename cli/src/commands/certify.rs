@@ -13,7 +13,7 @@ Examples:
   strc certify examples/merge_sort.str -o sort.cert
   strc verify sort.cert && strc run sort.cert '3 1 2'";
 
-/// Write a program's derivation, for others to check and run
+/// Write a program's proof, for others to check and run
 #[derive(Args)]
 #[command(after_help = EXAMPLES)]
 pub struct Options {
@@ -25,6 +25,6 @@ pub struct Options {
 }
 
 pub fn run(Options { origin, output }: Options, _: &mut dyn Write) -> Result<(), Error> {
-    let program = origin.load()?;
+    let program = origin.load_aloud()?;
     origin.output(&program, &output)?.write(program.to_certificate().as_bytes())
 }

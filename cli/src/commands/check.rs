@@ -2,18 +2,19 @@
 
 use std::io::Write;
 
-use clap::{Args, ValueEnum};
+use clap::Args;
 use strc_theory::notation::{Printer, Style};
-use strc_theory::sta;
 
-use super::source::Origin;
+use super::flags;
+use super::source::{Origin, System};
 use super::verdict::Verdict;
 use super::views::{Views, derivation};
 use crate::{Error, ErrorKind, Program};
 
 const EXAMPLES: &str = "\
 Examples:
-  strc check examples/edit_distance.str
+  strc check examples/sized/merge_sort.str
+  strc check examples/sized/grep.str --size pattern=20,file=1e6 --max-degree 2
   strc check examples/merge_sort.str --entry merge --json
   strc check examples/paper/iter3.str --system sta
   strc check examples/paper/iter3.str --derivation latex > iter3.tex";
@@ -27,53 +28,51 @@ pub struct Options {
     /// Print one JSON object
     #[arg(long)]
     json: bool,
-    /// The type system that the derivation must be in
-    #[arg(long, value_enum, ignore_case = true, default_value = "str", conflicts_with = "intersection")]
-    system: System,
+    /// Also give the bound at these sizes, which are named as in the bound
+    #[arg(long, visible_alias = "sizes", value_name = "NAME=N,..", value_parser = flags::named_sizes)]
+    size: Vec<flags::NamedSizes>,
+    /// Exit with 1 if the bound's degree is above N. Logarithms do not count
+    #[arg(long, value_name = "N")]
+    max_degree: Option<u32>,
     #[command(flatten)]
     views: Views,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
-enum System {
-    /// Stratified types, with data if the program uses it
-    Str,
-    /// The Soft Type Assignment system, where each set has one member and is written `!A`
-    Sta,
-}
-
-pub fn run(Options { origin, json, system, views }: Options, out: &mut dyn Write) -> Result<(), Error> {
-    let program = origin.load()?;
+pub fn run(Options { origin, json, size, max_degree, views }: Options, out: &mut dyn Write) -> Result<(), Error> {
+    let program = origin.load_aloud()?;
     let (mut verdict, mut style) = (Verdict::of(&program), views.style());
-    if system == System::Sta {
-        require_sta(&program)?;
+    if origin.system == Some(System::Sta) {
+        if style == Style::Intersection {
+            return Err(Error::new(ErrorKind::Input, "--intersection cannot be used with --system sta"));
+        }
         (verdict.system, style) = ("STA".into(), Style::Modal);
     }
     if style != Style::Strata {
-        let verified = program.verified();
+        let verified = program.derivation()?;
         let mut printer = Printer::new(&verified.certificate().types, style).spelt_out();
         verdict.ty = printer.text(verified.judgement().ty, views.width());
     }
+    if !size.is_empty() {
+        verdict.evaluate(program.signature()?, &size.concat())?;
+    }
+    let drawn = views.draws().then(|| derivation(&program)).transpose()?;
     views.document(out, |out| {
         if !views.is_latex() {
             verdict.print(json, out)?;
         }
-        if views.draws() {
+        if let Some(drawn) = &drawn {
             writeln!(out)?;
-            views.draw(&derivation(&program), style, out)?;
+            views.draw(drawn, style, out)?;
         }
         Ok(())
-    })
+    })?;
+    max_degree.map_or(Ok(()), |most| require_degree(&program, most))
 }
 
-fn require_sta(program: &Program) -> Result<(), Error> {
-    let Err(reason) = sta::check(program.verified()) else { return Ok(()) };
-    // The kernel's derivation decides. The frontend knows where in the source to point.
-    let message = match program.compiled().and_then(|compiled| compiled.outside_sta()) {
-        Some(place) if reason != sta::OutsideSta::Data => {
-            format!("{}\n  = {reason}", place.to_string().trim_start_matches("error: "))
-        }
-        _ => format!("`{}` is not in STA: {reason}", program.name()),
-    };
-    Err(Error::new(ErrorKind::Rejected, message))
+fn require_degree(program: &Program, most: u32) -> Result<(), Error> {
+    let degree = program.bound()?.degree();
+    let message = format!(
+        "the bound has degree {degree}, and --max-degree allows {most}\n  hint: `strc explain` shows what makes each term"
+    );
+    if degree <= most { Ok(()) } else { Err(Error::new(ErrorKind::Rejected, message)) }
 }

@@ -3,7 +3,7 @@
 use clap::{Args, ValueEnum};
 use strc_vm::Bytecode;
 
-use crate::{Error, Program};
+use crate::{Error, ErrorKind, Program};
 
 #[derive(Args)]
 pub struct Generation {
@@ -17,7 +17,9 @@ pub struct Generation {
 
 #[derive(Clone, Copy, ValueEnum)]
 enum Stage {
-    /// The program as the optimiser leaves it
+    /// A sized program as the kernel checked it
+    Core,
+    /// An STR program as the optimiser leaves it
     Tree,
     /// The low-level IR that all engines share
     Ir,
@@ -38,6 +40,13 @@ impl Generation {
         let Some(stage) = self.emit else { return Ok(None) };
         let module = || program.module(&self.options());
         Ok(Some(match stage {
+            Stage::Core => match program.sized_proof() {
+                Some(verified) => strc_sizes::reference::Listing(verified.core()).to_string(),
+                None => return Err(Error::new(ErrorKind::Input, "an STR program has no core; add --system sized")),
+            },
+            Stage::Tree if program.sized_proof().is_some() => {
+                return Err(Error::new(ErrorKind::Input, "a sized program has no tree; try --emit core"));
+            }
             Stage::Tree => strc_optimiser::tree(program.code()?, &self.options()),
             Stage::Ir => module()?.to_string(),
             Stage::Bytecode => Bytecode::new(&module()?).to_string(),

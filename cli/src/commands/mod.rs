@@ -29,14 +29,14 @@ use crate::Error;
 
 const EXAMPLES: &str = "\
 Examples:
-  strc check examples/edit_distance.str
-  strc run examples/edit_distance.str kitten sitting --stats
-  strc build examples/wc.str -o wc && ./wc @README.md
+  strc check examples/sized/merge_sort.str
+  strc run examples/sized/edit_distance.str kitten sitting --stats
+  strc build examples/sized/wc.str -o wc && ./wc @README.md
 
 Exit codes:
-  0 done   1 program rejected   2 bad usage or input   3 a limit reached   4 a bug in strc";
+  0 done   1 program rejected   2 bad usage or input   3 a limit reached   4 a bug in strc   5 program failed";
 
-/// A compiler for programs whose types prove that they run in polynomial time
+/// A compiler for programs that are proved to run in polynomial time
 #[derive(Parser)]
 #[command(name = "strc", version, after_help = EXAMPLES)]
 struct CommandLine {

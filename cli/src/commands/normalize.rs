@@ -71,7 +71,7 @@ pub fn run(options: Options, out: &mut dyn Write) -> Result<(), Error> {
         }
         let compiler = Compiler::new().imports_from(path.parent().unwrap_or(path));
         let program = compiler.check(files::read_source(path)?)?;
-        return trace(super::views::derivation(&program), &options, out);
+        return trace(super::views::derivation(&program)?, &options, out);
     }
     let (default, memory) = (Limits::default(), options.max_memory);
     let limits = Limits { steps: options.max_steps.unwrap_or(default.steps), memory: memory.unwrap_or(default.memory) };

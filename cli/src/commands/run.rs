@@ -12,15 +12,16 @@ use crate::{Engine, Error};
 
 const EXAMPLES: &str = "\
 Arguments by type:
-  Word      decimal, 0x… or 0b…
-  Nat       decimal
-  Bytes     the text itself
-  Seq Int   numbers split by commas, semicolons, spaces or lines
-  scalars   as in a program: -1, True, '(2, 5)'
+  Text, Bytes        the text itself
+  Word               decimal, 0x… or 0b…
+  Nat                decimal
+  lists of numbers   split by commas, semicolons, spaces or lines
+  lists of records   as below, or JSON Lines, CSV or TSV
+  other data         as in a program, such as -1 or '[(2, True)]', or JSON
 
 Examples:
   strc run examples/edit_distance.str kitten sitting --stats
-  strc run examples/wc.str @README.md --engine vm
+  strc run examples/sized/group_by.str @examples/data/sales.csv --json
   seq 9 -1 1 | strc run examples/merge_sort.str @- --budget 1e6";
 
 /// Run a program, held to its bound

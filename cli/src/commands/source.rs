@@ -1,9 +1,11 @@
 //! The file that a command works on.
 
+use std::io::Write;
 use std::path::{Path, PathBuf};
 
-use clap::{Args, ValueHint};
+use clap::{Args, ValueEnum, ValueHint};
 use strc_frontend::Source;
+use strc_theory::sta;
 
 use super::output::Output;
 use crate::{Compiler, Error, ErrorKind, Program, files};
@@ -16,22 +18,55 @@ pub struct Origin {
     /// Use this definition in place of `main`
     #[arg(long, value_name = "NAME")]
     entry: Option<String>,
+    /// The proof system [default: str if it has the rules for the program, and else sized]
+    #[arg(long, value_enum, ignore_case = true)]
+    pub system: Option<System>,
+}
+
+#[derive(Clone, Copy, PartialEq, Eq, ValueEnum)]
+pub enum System {
+    /// Stratified types, with data if the program uses it
+    Str,
+    /// The Soft Type Assignment system, where each set has one member and is written `!A`
+    Sta,
+    /// A proof from sizes, for ordinary recursive programs
+    Sized,
 }
 
 impl Origin {
     /// A compiler whose imports come from beside the file.
     pub fn compiler(&self) -> Compiler {
         let compiler = Compiler::new().imports_from(self.file.parent().unwrap_or(Path::new("")));
-        self.entry.iter().fold(compiler, Compiler::entry)
+        let system = self.system.map(|system| match system {
+            System::Str | System::Sta => strc_frontend::System::Stratified,
+            System::Sized => strc_frontend::System::Sized,
+        });
+        self.entry.iter().fold(compiler.system(system), Compiler::entry)
+    }
+
+    /// [`Self::load`], with the program's warnings on stderr.
+    pub fn load_aloud(&self) -> Result<Program, Error> {
+        self.load().inspect(warn)
     }
 
     pub fn load(&self) -> Result<Program, Error> {
-        let source = files::read_source(&self.file)?;
-        if !self.is_certificate(&source.text) {
-            return self.compiler().check(source);
+        let program = self.read()?;
+        let other = |system| Err(Error::new(ErrorKind::Rejected, format!("the certificate's system is {system}")));
+        match (self.system, program.sized_proof()) {
+            (Some(System::Str | System::Sta), Some(_)) => other("sized, and not STR"),
+            (Some(System::Sized), None) => other("STR, and not sized"),
+            (Some(System::Sta), None) => require_sta(&program).map(|()| program),
+            _ => Ok(program),
         }
-        let Source { name, text } = source;
-        let program = Program::from_certificate_text(&name, &text)?;
+    }
+
+    fn read(&self) -> Result<Program, Error> {
+        let (name, bytes) = (files::name(&self.file), files::read(&self.file)?);
+        let text = strc_host::text::decode(&bytes);
+        if !self.is_certificate(&text) {
+            return self.compiler().check(Source { name, text: text.into_owned() });
+        }
+        let program = Program::from_certificate(&name, &bytes)?;
         match &self.entry {
             Some(entry) if entry != program.name() => Err(Error::new(
                 ErrorKind::Input,
@@ -61,6 +96,24 @@ impl Origin {
 
     /// An output that is neither the file nor one of its imports.
     pub fn output<'a>(&self, program: &Program, path: &'a Path) -> Result<Output<'a>, Error> {
-        Output::new(path, &program.imported().iter().chain([&self.file]).collect::<Vec<_>>())
+        Output::new(path, &program.imported.iter().chain([&self.file]).collect::<Vec<_>>())
     }
+}
+
+pub fn warn(program: &Program) {
+    for report in &program.warnings {
+        let _ = anstream::stderr().write_all(report.render(true).as_bytes());
+    }
+}
+
+fn require_sta(program: &Program) -> Result<(), Error> {
+    let Err(reason) = sta::check(program.derivation()?) else { return Ok(()) };
+    // The kernel's derivation decides. The frontend knows where in the source to point.
+    let message = match program.compiled().and_then(|compiled| compiled.outside_sta()) {
+        Some(place) if reason != sta::OutsideSta::Data => {
+            format!("{}\n  = {reason}", place.to_string().trim_start_matches("error: "))
+        }
+        _ => format!("`{}` is not in STA: {reason}", program.name()),
+    };
+    Err(Error::new(ErrorKind::Rejected, message))
 }

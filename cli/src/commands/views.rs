@@ -9,8 +9,9 @@ use strc_theory::view::{self, Drawing};
 
 use crate::{Error, ErrorKind, Program};
 
-pub fn derivation(program: &Program) -> Derivation {
-    Derivation::of_program(program.verified(), program.compiled().map_or(&[], |compiled| &compiled.variable_names))
+pub fn derivation(program: &Program) -> Result<Derivation, Error> {
+    let names = program.compiled().map_or(&[][..], |compiled| &compiled.variable_names);
+    Ok(Derivation::of_program(program.derivation()?, names))
 }
 
 #[derive(Args)]

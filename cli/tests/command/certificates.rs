@@ -17,12 +17,13 @@ fn a_certificate_of_format_1_still_opens_and_runs() {
 }
 
 #[test]
-fn a_certificate_opens_however_an_editor_saved_it() {
+fn a_certificate_is_utf8_and_may_have_a_byte_order_mark() {
     let wide: Vec<u8> = format!("\u{feff}{FORMAT_1}").encode_utf16().flat_map(u16::to_le_bytes).collect();
     let shell = Shell::new().with("marked.cert", format!("\u{feff}{FORMAT_1}")).with("wide", wide);
-    for file in ["marked.cert", "wide"] {
-        shell.run(&format!("strc run {file} 2 abc --engine vm")).prints("(Seen 4 [97, 98, 97, 98], [[-7]])\n");
-        shell.run(&format!("strc explain {file}")).fails(2, "is a certificate, and this needs the source");
+    shell.run("strc run marked.cert 2 abc --engine vm").prints("(Seen 4 [97, 98, 97, 98], [[-7]])\n");
+    shell.run("strc explain marked.cert").fails(2, "is a certificate, and this needs the source");
+    for command in ["run wide 2 abc", "verify wide"] {
+        shell.run(&format!("strc {command}")).fails(1, "a certificate is UTF-8");
     }
 }
 

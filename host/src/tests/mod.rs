@@ -72,6 +72,7 @@ impl Table {
             sizes: vec![Size::of_argument("a", 0)],
             bound: [(3u8, 2), (1, 1), (7, 0)].map(|(factor, power)| Monomial::new(factor.into(), &[power])).into(),
             is_sized: matches!(form, Form::Flat(_)),
+            gauges: Vec::new(),
             places: Vec::new(),
         })
     }

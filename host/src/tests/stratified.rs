@@ -147,7 +147,7 @@ fn the_bound_is_exact_and_readable() {
 #[test]
 fn a_stop_is_blamed_on_the_limit_that_caused_it() {
     let exit_code = |budget: Option<u8>, steps, needed| {
-        let allowance = Allowance { budget: budget.map(BigUint::from), steps, memory: None };
+        let allowance = Allowance { budget: budget.map(BigUint::from), steps, ..Allowance::default() };
         let execute = |_: &[Packed], limits: Limits| match needed <= limits.steps {
             true => Ok(Outcome { result: Packed::Nat(0), steps: needed }),
             false => Err(Stop::Steps),

@@ -1,5 +1,7 @@
 //! Signatures, from what the kernel has verified.
 
+mod sized;
 mod stratified;
 
+pub use sized::sized_signature;
 pub use stratified::signature;

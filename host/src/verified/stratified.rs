@@ -34,6 +34,7 @@ pub fn signature(program: Program) -> Signature {
         parameters,
         result,
         types: table.opener.types,
+        gauges: Vec::new(),
         is_sized: false,
         places: Vec::new(),
     }

@@ -40,8 +40,9 @@ impl Report {
             print_json(signature, &self.result, bits, &mut out)?;
         }
         let named = || signature.sizes.iter().zip(&self.sizes);
-        let first_size = |parameter| named().find(|(size, _)| size.parameter == parameter).map_or(0, |(_, it)| *it);
-        let sizes: Vec<_> = (0..signature.parameters.len()).map(first_size).map(number).collect();
+        let own_size =
+            |parameter| named().find(|(size, _)| size.parameter == parameter && size.is_whole).map_or(0, |(_, it)| *it);
+        let sizes: Vec<_> = (0..signature.parameters.len()).map(own_size).map(number).collect();
         write!(out, r#","steps":{},"bound":"{}","sizes":[{}]"#, number(self.steps), self.bound, sizes.join(","))?;
         if signature.is_sized {
             out.write_all(br#","named_sizes":{"#)?;

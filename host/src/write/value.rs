@@ -68,6 +68,13 @@ impl Printer<'_> {
         texts.iter().try_for_each(|text| self.put(text))
     }
 
+    /// A name in a certificate may hold a quote.
+    fn string(&mut self, before: &str, name: &str, after: &str) -> io::Result<()> {
+        self.put_all(&[before, "\""])?;
+        escape::json(name.as_bytes(), &mut self.out)?;
+        self.put_all(&["\"", after])
+    }
+
     /// An `atom` needs parentheses unless it is one word or has brackets of its own.
     #[inline]
     fn number(&mut self, digits: &str, atom: bool) -> io::Result<()> {
@@ -120,12 +127,11 @@ impl Printer<'_> {
                 let index = self.value.word() as u32;
                 let constructor = &ty.constructors[index as usize];
                 if constructor.fields.is_empty() && ty.kind != Kind::Tuple {
-                    let quote = if is_json { "\"" } else { "" };
-                    return self.put_all(&[quote, &constructor.name, quote]);
+                    return if is_json { self.string("", &constructor.name, "") } else { self.put(&constructor.name) };
                 }
                 let is_enclosed = if is_json { ty.record().is_none() } else { atom } && ty.kind != Kind::Tuple;
                 match (self.style, is_enclosed) {
-                    (Style::Json, true) => self.put_all(&["{\"", &constructor.name, "\":"])?,
+                    (Style::Json, true) => self.string("{", &constructor.name, ":")?,
                     (Style::Source, _) if ty.kind != Kind::Tuple => {
                         self.put_all(&[if is_enclosed { "(" } else { "" }, &constructor.name])?;
                     }
@@ -216,7 +222,7 @@ impl Printer<'_> {
                     self.put(between)?;
                 }
                 match constructor.labels.get(position as usize) {
-                    Some(label) if is_json => self.put_all(&["\"", label, "\":"])?,
+                    Some(label) if is_json => self.string("", label, ":")?,
                     Some(label) => self.put_all(&[label, " = "])?,
                     None => {}
                 }

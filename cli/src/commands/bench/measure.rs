@@ -5,10 +5,11 @@ use std::time::{Duration, Instant};
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 use num_bigint::BigUint;
 use num_traits::ToPrimitive;
-use strc_host::Allowance;
 use strc_host::text::grouped;
+use strc_host::{Allowance, Failure};
 
-use super::inputs::{Inputs, Pattern};
+use super::inputs::Inputs;
+use super::pattern::Pattern;
 use crate::{Error, ErrorKind, Runner};
 
 pub enum Schedule {
@@ -24,6 +25,8 @@ pub struct Sample {
     pub steps: u64,
     pub bound: BigUint,
     pub time: Duration,
+    /// Whether the program ended the run with a failure.
+    pub failed: bool,
 }
 
 impl Sample {
@@ -45,6 +48,7 @@ pub struct Growth {
     /// By size, and then by pattern.
     pub samples: Vec<Sample>,
     pub certified_degree: u32,
+    pub certified_logarithms: u32,
 }
 
 impl Growth {
@@ -75,7 +79,8 @@ pub fn measure(runner: &Runner, inputs: &Inputs, schedule: Schedule) -> Result<G
         Schedule::Sizes(sizes) => bench.at_sizes(sizes)?,
         Schedule::Timed(allowed) => bench.doubling(allowed)?,
     }
-    Ok(Growth { samples: bench.samples, certified_degree: inputs.certified_degree() })
+    let (certified_degree, certified_logarithms) = inputs.certified_order();
+    Ok(Growth { samples: bench.samples, certified_degree, certified_logarithms })
 }
 
 struct Bench<'a> {
@@ -142,13 +147,18 @@ impl Bench<'_> {
 
     fn sample(&self, size: u64, pattern: Pattern, allowance: &Allowance) -> Result<Sample, Error> {
         let (arguments, start) = (self.inputs.make(size, pattern)?, Instant::now());
-        let report = self.runner.run_packed(&arguments, allowance)?;
-        let mut time = report.elapsed;
+        // The bound holds however a run ends, so one that fails is measured too.
+        let run = || match self.runner.run_packed(&arguments, allowance) {
+            Ok(report) => Ok((report.steps, report.bound, report.elapsed, false)),
+            Err(Failure::Failed(failed)) => Ok((failed.steps, failed.bound, failed.elapsed, true)),
+            Err(failure) => Err(failure),
+        };
+        let (steps, bound, mut time, failed) = run()?;
         // A short run is mostly noise, so it is repeated and the best counts.
         while start.elapsed() < Duration::from_millis(2) {
-            time = time.min(self.runner.run_packed(&arguments, allowance)?.elapsed);
+            time = time.min(run()?.2);
         }
         let pattern = (!self.inputs.only_numbers_grow()).then_some(pattern);
-        Ok(Sample { size, pattern, steps: report.steps, bound: report.bound, time })
+        Ok(Sample { size, pattern, steps, bound, time, failed })
     }
 }

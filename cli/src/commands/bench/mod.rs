@@ -2,7 +2,9 @@
 
 mod inputs;
 mod measure;
+mod pattern;
 mod plot;
+mod shapes;
 mod table;
 
 use std::ffi::OsString;
@@ -13,8 +15,9 @@ use std::time::Duration;
 use clap::Args;
 use strc_host::{self as host, text::quoted};
 
-use self::inputs::{Inputs, Pattern};
+use self::inputs::Inputs;
 use self::measure::Schedule;
+use self::pattern::Pattern;
 use super::source::Origin;
 use crate::{Engine, Error};
 

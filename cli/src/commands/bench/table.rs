@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 
 use serde_json::json;
-use strc_host::text::{brief, grouped};
+use strc_host::text::{brief, counted, grouped};
 
 use super::measure::{Growth, Sample};
 use crate::{Engine, Program};
@@ -20,14 +20,18 @@ pub fn text(program: &Program, engine: Engine, growth: &Growth, out: &mut dyn Wr
         writeln!(out, "{}", cells.collect::<Vec<_>>().join("  "))?;
     }
     let measured = growth.measured_degree().map_or("unknown at one size".into(), |degree| format!("{degree:.2}"));
-    writeln!(out, "\nmeasured degree {measured}, certified degree {} ({engine})", growth.certified_degree)
+    let logarithms = match growth.certified_logarithms {
+        0 => String::new(),
+        count => format!(" with {}", counted(count, "logarithm")),
+    };
+    writeln!(out, "\nmeasured degree {measured}, certified degree {}{logarithms} ({engine})", growth.certified_degree)
 }
 
 fn row(sample: &Sample) -> [String; 7] {
     let ratio = sample.ratio();
     [
         grouped(sample.size),
-        sample.input().into(),
+        format!("{}{}", sample.input(), if sample.failed { ", fails" } else { "" }),
         grouped(sample.steps),
         brief(&sample.bound),
         if ratio < 1e6 { format!("{ratio:.2}") } else { format!("{ratio:.2e}") },
@@ -57,6 +61,7 @@ pub fn json(program: &Program, engine: Engine, growth: &Growth, out: &mut dyn Wr
         json!({
             "size": exact(sample.size),
             "input": sample.input(),
+            "failed": sample.failed,
             "steps": exact(sample.steps),
             "bound": sample.bound.to_string(),
             "ratio": sample.ratio(),
@@ -69,6 +74,7 @@ pub fn json(program: &Program, engine: Engine, growth: &Growth, out: &mut dyn Wr
         "engine": engine.to_string(),
         "bound": program.bound().ok().map(|bound| bound.to_string()),
         "bound_degree": growth.certified_degree,
+        "bound_logarithms": growth.certified_logarithms,
         "measured_degree": growth.measured_degree(),
         "samples": growth.samples.iter().map(sample).collect::<Vec<_>>(),
     });
