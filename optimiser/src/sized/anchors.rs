@@ -25,7 +25,7 @@ pub struct Anchors {
     anchors: Vec<Anchor>,
     dependants: Vec<Few<Value>>,
     /// By value, the word of its anchor that it is.
-    words: Vec<Option<u32>>,
+    words: Vec<Option<(Header, u32)>>,
     /// By cell, the blocks that show its constructor.
     headers: Vec<Few<(usize, Header)>>,
 }
@@ -53,7 +53,7 @@ impl Anchors {
                     this.anchors[part.index()] = whole.map_or(Anchor::Caller, Anchor::Value);
                 }
                 if let (Operation::Field(header, word), Some(whole)) = (load.operation, whole) {
-                    this.words[part.index()] = Some(word);
+                    this.words[part.index()] = Some((header, word));
                     if this.headers[whole.index()].last() != Some(&(index, header)) {
                         this.headers[whole.index()].push((index, header));
                     }
@@ -117,8 +117,9 @@ impl Anchors {
         self.dependants[value.index()].iter().copied().filter(is_wanted).collect()
     }
 
-    pub fn word(&self, field: Value) -> Option<u32> {
-        self.words[field.index()]
+    /// Code that no run reaches may take one cell for two constructors.
+    pub fn word(&self, field: Value, header: Header) -> Option<u32> {
+        self.words[field.index()].filter(|it| it.0 == header).map(|(_, word)| word)
     }
 
     /// That of a cell, if a field of it is loaded on every path through the block.

@@ -186,7 +186,7 @@ impl Counter<'_> {
         let mut kept: Few<_> =
             header.iter().flat_map(|it| 0..self.layouts.shape(*it).words()).map(|_| Operand::Absent).collect();
         for part in &wanted {
-            match self.anchors.word(*part).and_then(|word| kept.get_mut(word as usize)) {
+            match header.and_then(|header| kept.get_mut(self.anchors.word(*part, header)? as usize)) {
                 Some(field @ Operand::Absent) => *field = (*part).into(),
                 _ => code.push(effect(Operation::Duplicate, &[(*part).into()])),
             }
