@@ -5,3 +5,4 @@ mod cores;
 mod generate;
 mod oracle;
 mod primitives;
+mod programs;

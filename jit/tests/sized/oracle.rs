@@ -19,7 +19,11 @@ impl Engines {
     }
 
     pub fn run(&self, arguments: &[Packed], limits: &Limits) -> [Result<Outcome, Stop>; 2] {
-        [self.0.run(arguments, limits.clone()), self.1.run(arguments, limits.clone())]
+        [0, 1].map(|engine| self.run_on(engine, arguments, limits.clone()))
+    }
+
+    pub fn run_on(&self, engine: usize, arguments: &[Packed], limits: Limits) -> Result<Outcome, Stop> {
+        if engine == 0 { self.0.run(arguments, limits) } else { self.1.run(arguments, limits) }
     }
 }
 

@@ -324,6 +324,6 @@ pub(crate) fn operands(values: &[Value]) -> Few<Operand> {
     values.iter().map(|value| Operand::from(*value)).collect()
 }
 
-pub fn values(operands: &[Operand]) -> impl Iterator<Item = Value> {
+pub fn values(operands: &[Operand]) -> impl Iterator<Item = Value> + Clone {
     operands.iter().filter_map(|operand| operand.value())
 }

@@ -31,7 +31,8 @@ pub struct Anchors {
 }
 
 impl Anchors {
-    pub fn new(routine: &Routine, flow: &Flow, live: &Live) -> Self {
+    /// The `owned` items get no anchor.
+    pub fn new(routine: &Routine, flow: &Flow, live: &Live, owned: &FxHashSet<Value>) -> Self {
         let count = routine.kinds.len();
         let (dependants, headers) = (vec![Few::new(); count], vec![Few::new(); count]);
         let mut this = Self { anchors: vec![Anchor::None; count], dependants, words: vec![None; count], headers };
@@ -49,7 +50,7 @@ impl Anchors {
                 .filter(|it| matches!(it.operation, Operation::Field(..) | Operation::Element(_)))
             {
                 let (part, whole) = (load.targets[0], load.operands[0].value());
-                if routine.is_counted(part) {
+                if routine.is_counted(part) && !owned.contains(&part) {
                     this.anchors[part.index()] = whole.map_or(Anchor::Caller, Anchor::Value);
                 }
                 if let (Operation::Field(header, word), Some(whole)) = (load.operation, whole) {

@@ -15,6 +15,7 @@ mod facts;
 mod flow;
 mod fuse;
 mod hoist;
+mod items;
 mod layouts;
 mod optimise;
 mod ownership;

@@ -10,6 +10,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::anchors::Anchors;
 use super::flow::Flow;
+use super::items::Removals;
 use super::layouts::Layouts;
 use super::routine::{Kind, Routine, call, callee, effect, is_harmless};
 use crate::low::{
@@ -47,13 +48,14 @@ impl Versions {
 /// The versions that `root` reaches, with its own first.
 pub fn count_references(routines: &[Routine], root: FunctionId, layouts: &Layouts, may_lend: bool) -> Vec<Routine> {
     let (mut versions, mut counted) = (Versions::default(), Vec::new());
+    let removals = Removals::new(routines, root);
     versions.choose(root, Vec::new());
     while let Some((id, lent)) = versions.all.get(counted.len()) {
         let mut routine = routines[id.0].clone();
         lent.iter().for_each(|position| lend(&mut routine.kinds, routine.blocks[0].parameters[*position]));
         let flow = Flow::new(&routine.blocks);
         let live = live_in_blocks(&routine.blocks, |value| routine.is_counted(value));
-        let anchors = Anchors::new(&routine, &flow, &live);
+        let anchors = Anchors::new(&routine, &flow, &live, &removals.endangered(&routine, &flow, &live));
         for parameter in routine.blocks.iter().flat_map(|block| &block.parameters).filter(|it| anchors.has_anchor(**it))
         {
             lend(&mut routine.kinds, *parameter);
@@ -114,6 +116,12 @@ impl Counter<'_> {
             let is_given = |it| lent.as_ref().map_or(instruction.operation.consumes(it), |lent| !lent.contains(&it));
             let (given, seen) = self.split(&instruction.operands, is_given);
             pieces.push(self.dispose_of_last(instruction.targets.iter().copied().chain(seen)));
+            if let (Operation::Element(_), &[item]) = (instruction.operation, &instruction.targets[..])
+                && routine.is_counted(item)
+                && !self.anchors.has_anchor(item)
+            {
+                pieces.push(vec![effect(Operation::Duplicate, &[item.into()])]);
+            }
             instruction.targets.iter().for_each(|target| _ = self.needed.remove(target));
             pieces.extend([vec![instruction], self.give(&given)]);
         }

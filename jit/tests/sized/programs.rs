@@ -1,0 +1,182 @@
+//! Written programs: what each pass must keep, and the limits of a run.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::time::{Duration, Instant};
+
+use strc_frontend::Source;
+use strc_kernel::sized::Core;
+use strc_optimiser::Options;
+use strc_optimiser::low::{Instruction, Operation};
+use strc_runtime::{Flat, Interrupt, Limits, Outcome, Packed, Stop};
+use strc_sizes::reference::Value;
+
+use crate::oracle::{Engines, ROOMY, agree, pack};
+
+fn core(text: &str) -> Core {
+    let source = Source { name: "test".into(), text: text.into() };
+    let mut core =
+        strc_frontend::sized::core_of(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"));
+    strc_sizes::copies::insert(&mut core).unwrap();
+    core
+}
+
+fn list(items: &[i64]) -> Value {
+    Value::list(items.iter().copied().map(Value::Integer).collect())
+}
+
+/// What a program of one list gives on each, or `failed`.
+fn results(text: &str, lists: &[&[i64]]) -> Vec<String> {
+    let (core, runs): (_, Vec<_>) = (core(text), lists.iter().map(|items| vec![list(items)]).collect());
+    let show = |value: Value| value.show(&core, core.function(core.entry.function).result);
+    agree(&core, &runs, 1_000_000).into_iter().map(|it| it.result.map_or("failed".into(), show)).collect()
+}
+
+/// How many instructions of the optimised program pass the test.
+fn count(text: &str, test: impl Fn(Operation) -> bool) -> usize {
+    let module = strc_optimiser::sized::compile(&core(text), &Options::default()).unwrap();
+    let instructions = module.functions.iter().flat_map(|it| &it.blocks).flat_map(|it| &it.instructions);
+    instructions.filter(|Instruction { operation, .. }| test(*operation)).count()
+}
+
+fn allocates(operation: Operation) -> bool {
+    matches!(operation, Operation::Construct(_))
+}
+
+/// How a program of one `Int` ends, on both engines.
+fn ends(text: &str, optimise: bool, n: i64, limits: Limits) -> Result<Vec<i64>, Stop> {
+    let core = core(text);
+    let [vm, jit] =
+        Engines::new(&core, Options { optimise, stress: false }).run(&pack(&core, &[Value::Integer(n)]), &limits);
+    assert_eq!(vm, jit);
+    vm.map(|Outcome { result, .. }| if let Packed::Flat(Flat { words, .. }) = result { words } else { Vec::new() })
+}
+
+const SMALL: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 20, interrupt: Interrupt::NEVER };
+
+#[test]
+fn sorts_build_their_lists_in_the_cells_that_they_are_given() {
+    for text in
+        [include_str!("../../../examples/sized/merge_sort.str"), include_str!("../../../examples/sized/quicksort.str")]
+    {
+        assert_eq!(results(text, &[&[], &[3, 1, 2, 1, 9, -4]]), ["[]", "[-4, 1, 1, 2, 3, 9]"]);
+        assert_eq!(count(text, allocates), 0);
+    }
+}
+
+#[test]
+fn a_pipeline_builds_no_list_and_pays_for_what_it_does_not_read() {
+    let text = r"import base.list
+        def main (xs : List Int) : (Int, Bool) =
+          (zip xs xs |> filter (\(a, _). a > 0) |> map (\(a, b). a * b) |> sum, map (\x. x + 1) xs |> any (\x. x == 3))";
+    assert_eq!(results(text, &[&[], &[2, -1, 3, 4]]), ["(0, False)", "(29, True)"]);
+    assert_eq!(count(text, allocates), 0);
+}
+
+#[test]
+fn a_failure_keeps_its_turn_in_a_pipeline_and_under_constructors() {
+    let text = r#"import base.list
+        def main (xs : List Int) : List Int =
+          xs |> map (\x. if x == 1 then fail "first" else x) |> map (\x. if x == 2 then fail "second" else x)"#;
+    assert_eq!(results(text, &[&[0, 2, 5, 1], &[0, 0, 2], &[4, 5]]), ["failed", "failed", "[4, 5]"]);
+    let unused = r#"def check xs = match xs with | [] -> 0 | x :: rest -> let _ = check rest in if x < 0 then fail "below" else 0 end
+        def main (xs : List Int) : Int = let _ = check xs in 7"#;
+    assert_eq!(results(unused, &[&[1, -1, 2], &[1]]), ["failed", "7"]);
+}
+
+#[test]
+fn a_list_that_is_needed_again_is_walked_with_no_counts() {
+    let text = r"import base.list
+        def main (xs : List Int) : (Int, List Int) = (fold (\total x. total + x * length xs) 0 xs, xs)";
+    assert_eq!(results(text, &[&[1, 2, 3]]), ["(18, [1, 2, 3])"]);
+    let text = r"import base.list
+        def main (xs : List Int) : (Int, List Int) = (sum xs * length xs, xs)";
+    assert_eq!(count(text, |it| it == Operation::Duplicate), 0);
+}
+
+#[test]
+fn an_item_outlives_its_place_in_an_array_that_something_still_holds() {
+    let text = r"import base.array
+        import base.list
+        data Box = Empty | Box (Array (List Int)) Int Box
+        def label box = match box with | Empty -> 0 | Box _ n rest -> n + label rest end
+        def clear box = match box with
+          | Empty -> 0
+          | Box a _ _ -> let old = get a 0 in let a = set a 0 [] in array.size a + sum old + label box
+          end
+        def main (xs : List Int) : Int = clear (Box (push array.empty xs) 100 Empty)";
+    assert_eq!(results(text, &[&[1, 2, 3]]), ["107"]);
+}
+
+#[test]
+fn a_slice_keeps_the_text_that_it_was_cut_from() {
+    let text = r#"import base.list
+        import base.text
+        def main (xs : List Int) : List Text = map (\x. slice (text.append "ab" "cd") x (x + 2)) xs"#;
+    assert_eq!(results(text, &[&[0, 2], &[3]]), [r#"["ab", "cd"]"#, "failed"]);
+}
+
+#[test]
+fn tail_calls_take_no_stack() {
+    let text = "def even n acc = if n == 0 then acc else if n % 7 == 0 then even (n - 1) acc else odd (n - 1) (acc + 1) 2
+        def odd n acc k = if n == 0 then acc else if n % 5 == 0 then odd (n - 1) acc k else if n == 3 then 1 + even 0 acc else even (n - 1) acc
+        def main (n : Int) : Int = if even n 0 > 0 then 1 else 0";
+    for optimise in [false, true] {
+        assert_eq!(ends(text, optimise, 1_000_000, SMALL), Ok(vec![1]));
+    }
+}
+
+#[test]
+fn deep_recursion_stays_within_the_memory() {
+    let text = "def down n = if n <= 0 then 0 else n - down (n - 1) def main (n : Int) : Int = down n";
+    assert_eq!(ends(text, true, 1_000_000, ROOMY), Ok(vec![500_000]));
+    assert_eq!(ends(text, true, 1_000_000, SMALL), Err(Stop::Memory));
+    let growing = "import base.array def fill a n = if n <= 0 then size a else fill (push a n) (n - 1) def main (n : Int) : Int = fill empty n";
+    assert_eq!(ends(growing, true, 120_000, SMALL), Ok(vec![120_000]));
+    assert_eq!(ends(growing, true, 140_000, SMALL), Err(Stop::Memory));
+}
+
+#[test]
+fn a_deep_value_is_written_and_freed_with_no_recursion() {
+    let text = "import base.array
+        data Nest = Nest (Array Nest) Int
+        def wrap nest n = if n <= 0 then nest else wrap (Nest (push empty nest) n) (n - 1)
+        def main (n : Int) : Nest = let Nest _ k = wrap (Nest empty 0) n in wrap (Nest empty k) n";
+    assert_eq!(ends(text, true, 200_000, ROOMY).map(|words| words.len()), Ok(600_003));
+}
+
+#[test]
+fn steps_are_taken_before_the_work_and_on_the_way_back() {
+    let make = "import base.array def main (n : Int) : Int = get (make n 1) 0";
+    assert_eq!(ends(make, true, i64::MAX, Limits { steps: 1_000, ..SMALL }), Err(Stop::Steps));
+    assert_eq!(ends(make, true, 1 << 40, SMALL), Err(Stop::Memory));
+    // Only the way back allocates, and it would pass the memory.
+    let back = "def down n = if n <= 0 then [] else match down (n - 1) with
+          | [] -> [(n, n, n, n, n, n, n, n)]
+          | x :: rest -> x :: x :: x :: x :: x :: x :: x :: x :: rest
+          end
+        def main (n : Int) : Int = match down n with | [] -> 0 | _ -> 1 end";
+    assert_eq!(ends(back, true, 4_000, SMALL), Err(Stop::Memory));
+    assert_eq!(ends(back, true, 4_000, Limits { steps: 13_000, ..SMALL }), Err(Stop::Steps));
+}
+
+#[test]
+fn a_run_is_stopped_from_another_thread_or_by_a_deadline() {
+    let spin = "def spin n k = if n <= 0 then k else spin (n - 1) (k * 3 + 1) def main (n : Int) : Int = spin n 0";
+    let deadline =
+        |wait| Limits { interrupt: Interrupt { cancelled: None, deadline: Some(Instant::now() + wait) }, ..ROOMY };
+    assert_eq!(ends(spin, true, 1_000_000, deadline(Duration::from_secs(3600))), ends(spin, true, 1_000_000, ROOMY));
+    let (core, flag) = (core(spin), Arc::new(AtomicBool::new(false)));
+    let (engines, arguments) = (Engines::new(&core, Options::default()), pack(&core, &[Value::Integer(i64::MAX)]));
+    for engine in 0..2 {
+        assert_eq!(engines.run_on(engine, &arguments, deadline(Duration::from_millis(20))), Err(Stop::Deadline));
+        flag.store(false, Ordering::Relaxed);
+        std::thread::scope(|scope| {
+            let interrupt = Interrupt { cancelled: Some(flag.clone()), deadline: None };
+            let run = scope.spawn(|| engines.run_on(engine, &arguments, Limits { interrupt, ..ROOMY }));
+            std::thread::sleep(Duration::from_millis(20));
+            flag.store(true, Ordering::Relaxed);
+            assert_eq!(run.join().unwrap(), Err(Stop::Cancelled));
+        });
+    }
+}
