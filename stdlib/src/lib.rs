@@ -13,4 +13,4 @@ pub const MODULES: &[(&str, &str)] = modules!["std":
 ];
 
 /// The same for `import base.name`, the library with no fuel.
-pub const BASE: &[(&str, &str)] = modules!["base": "list", "array", "text", "dict"];
+pub const BASE: &[(&str, &str)] = modules!["base": "list", "array", "text", "dict", "table", "heap", "float", "json"];
