@@ -79,7 +79,7 @@ impl Analysis {
     /// The errors and warnings of a file that need have no entry point.
     pub fn diagnostics(&self) -> Vec<Diagnostic> {
         let warnings = self.typing().map(|typing| typing.warnings.clone()).unwrap_or_default();
-        self.names.diagnostics_with(self.errors_in_both().into_iter().chain(warnings))
+        self.names.diagnostics_with(self.errors_in_both(self.is_ml()).into_iter().chain(warnings))
     }
 
     fn is_ml(&self) -> bool {
@@ -91,9 +91,9 @@ impl Analysis {
         let found = names.entry(entry).inspect(|entry| _ = self.entry.set(names[*entry].item));
         let entry = match found {
             Ok(entry) if !names.has_errors() => entry,
-            _ if names.has_errors() => return Err(if is_ml { self.errors_in_both() } else { Vec::new() }),
+            _ if names.has_errors() => return Err(if is_ml { self.errors_in_both(self.is_ml()) } else { Vec::new() }),
             missing => {
-                let errors = self.errors_in_both();
+                let errors = self.errors_in_both(self.is_ml());
                 return Err(if errors.is_empty() { missing.err().into_iter().map(|it| *it).collect() } else { errors });
             }
         };
@@ -114,7 +114,7 @@ impl Analysis {
                 (Err(_), Ok(_)) => {}
             }
         }
-        let errors = if is_ml { self.errors_in_both() } else { Vec::new() };
+        let errors = if is_ml { self.errors_in_both(self.is_ml()) } else { Vec::new() };
         if errors.is_empty() { stratified.map(Typed::Stratified) } else { Err(errors) }
     }
 
@@ -131,7 +131,7 @@ impl Analysis {
     }
 
     fn sized(&self, entry: FunctionId) -> Result<Specialised, Errors> {
-        let errors = [self.errors_reached(self.names[entry].item)?, self.errors_in_both()].concat();
+        let errors = [self.errors_reached(self.names[entry].item)?, self.errors_in_both(true)].concat();
         if errors.is_empty() { self.specialise(entry) } else { Err(errors) }
     }
 
@@ -167,8 +167,8 @@ impl Analysis {
         Ok(errors)
     }
 
-    /// The errors of the user's items that have a type in neither system.
-    fn errors_in_both(&self) -> Errors {
+    /// The errors of the user's items that have a type in neither system, in ML's words or else in STR's.
+    fn errors_in_both(&self, is_ml: bool) -> Errors {
         let (names, typing) = match self.typing() {
             Ok(typing) => (&self.names, typing),
             Err(limit) => return limit,
@@ -183,7 +183,7 @@ impl Analysis {
             names.effort.reset();
             match Modules::check(names, plain.iter().copied()) {
                 Ok(_) => {}
-                Err(error) if !self.is_ml() => errors.push(*error),
+                Err(error) if !is_ml => errors.push(*error),
                 Err(_) => errors.extend(plain.iter().filter_map(error)),
             }
         }

@@ -112,6 +112,7 @@ impl Checker<'_> {
             (Some(Arrow), Some(head)) if head != Arrow => {
                 "this is a function; perhaps an argument is missing, or a negative one lacks its parentheses: `f (-1)`"
             }
+            (Some(_), Some(Arrow)) => "a function is wanted here; perhaps the arguments are in another order",
             _ if is_rigid(found) || is_rigid(expected) => {
                 "a type variable in a signature stands for every type, so it equals only itself"
             }
@@ -120,6 +121,10 @@ impl Checker<'_> {
     }
 
     pub(super) fn unexpected_function(&mut self, expected: Ty, span: Span) {
+        if self.typing.store.is_unknown(expected) {
+            let error = Diagnostic::new("an operator would have to take this function").label(span, "");
+            return self.report(error.hint("functions cannot be added or compared; perhaps an argument is missing"));
+        }
         let error = Diagnostic::new(format!("expected `{}`, found a function", self.printer().show(expected)));
         let hint = "perhaps it has one parameter too many, or the arguments are in another order";
         self.report(error.label(span, "this takes an argument").hint(hint));

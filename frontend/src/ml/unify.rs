@@ -54,7 +54,7 @@ impl Checker<'_> {
         let store = &mut self.typing.store;
         let Node::Unknown { level: outer, class } = *store.node(unknown) else { return Ok(()) };
         // An alias may have arguments that its expansion lacks.
-        let ty = if store.nodes_in(&[ty])?.contains(&unknown) { store.resolve(ty) } else { ty };
+        let ty = if store.nodes_in(&[ty])?.contains(&unknown) { store.resolve(ty) } else { store.follow(ty) };
         for part in store.nodes_in(&[ty])? {
             match *store.node(part) {
                 _ if part == unknown => return Err(Mismatch::Infinite),

@@ -17,7 +17,7 @@ use crate::ml::Head as TypeHead;
 use crate::names::{self, BuiltIn, ItemId, PatternKind, Term, TermId};
 
 /// How many terms a condition or an arm may add by being written more than once.
-const REPEATED: usize = 80;
+const REPEATED: usize = 120;
 
 type Arms<'s, S> = &'s mut dyn FnMut(&mut S, usize) -> Fallible<()>;
 
@@ -42,10 +42,28 @@ impl Specialiser<'_> {
     pub fn conditional(&mut self, test: TermId, arms: [TermId; 2], leaves: &mut Leaves) -> Fallible<()> {
         let sizes = arms.map(|arm| self.names.size(arm));
         let then = &mut |this: &mut Self, holds| this.tail(arms[usize::from(holds)], leaves);
-        match self.spread(test, sizes) <= self.names.size(test) + sizes[0] + sizes[1] + REPEATED {
-            true => self.test(test, then),
+        let (size, spread) = (self.names.size(test) + sizes[0] + sizes[1], self.spread(test, sizes));
+        match self.may_repeat(spread.saturating_sub(size)) {
+            true => self.repeating(spread.div_ceil(size), |this| this.test(test, then)),
             false => self.value(test).and_then(|value| self.truth(&value, then)),
         }
+    }
+
+    /// Whether so many more terms may be written, in a place that is itself written several times.
+    fn may_repeat(&self, terms: usize) -> bool {
+        terms.saturating_mul(self.body.repeats + 1) <= REPEATED
+    }
+
+    fn repeating(&mut self, times: usize, write: impl FnOnce(&mut Self) -> Fallible<()>) -> Fallible<()> {
+        let outer = self.body.repeats;
+        self.body.repeats = (outer + 1).saturating_mul(times.max(1)).min(REPEATED) - 1;
+        write(self).map(|()| self.body.repeats = outer)
+    }
+
+    /// Whether a term is a comparison, or a small condition under `not`.
+    pub fn is_test(&self, term: TermId) -> bool {
+        let is_small = || self.may_repeat(self.spread(term, [1, 1]).saturating_sub(self.names.size(term)));
+        self.as_comparison(term).is_some() || matches!(self.condition(term), Condition::Not(_)) && is_small()
     }
 
     fn condition(&self, term: TermId) -> Condition {
@@ -109,7 +127,7 @@ impl Specialiser<'_> {
         self.sides(blocks, then)
     }
 
-    pub fn as_comparison(&self, term: TermId) -> Option<(Operator, TermId, TermId)> {
+    fn as_comparison(&self, term: TermId) -> Option<(Operator, TermId, TermId)> {
         let Term::Apply { head, arguments, piped: false } = &self.names[term].term else { return None };
         match (self.as_built_in(*head), &arguments[..]) {
             (Some(BuiltIn::Operator(operator)), [left, right]) if operator.is_comparison() => {
@@ -156,8 +174,8 @@ impl Specialiser<'_> {
         }
         self.tree(&decision.tree, &mut slots, &mut |this, index| {
             let (body, size) = (arms[index], this.names.size(arms[index]));
-            if size <= 4 || (decision.uses[index] - 1) * size <= REPEATED {
-                return this.tail(body, leaves);
+            if size <= 4 || this.may_repeat((decision.uses[index] - 1) * size) {
+                return this.repeating(decision.uses[index], |this| this.tail(body, leaves));
             }
             let (ty, span) = (this.type_of(term), this.names[body].span);
             let closure = this.capture(Code::Thunk(body), this.body.frames, ty, span);

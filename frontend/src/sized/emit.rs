@@ -55,6 +55,8 @@ pub struct Body {
     pub current: BlockId,
     pub locals: FxHashMap<LocalId, Value>,
     pub frames: Frames,
+    /// About how many more times the term at hand is written.
+    pub repeats: usize,
     /// The index of its instance.
     pub instance: Option<usize>,
     /// The fields of the values with one constructor that this path has opened, in order.

@@ -82,9 +82,7 @@ impl Specialiser<'_> {
             {
                 self.value(arguments[0]).map(|message| self.fail(&message, span))
             }
-            _ if self.as_comparison(term).is_some() => {
-                self.test(term, &mut |this, holds| this.boolean_leaf(holds, span, leaves))
-            }
+            _ if self.is_test(term) => self.test(term, &mut |this, holds| this.boolean_leaf(holds, span, leaves)),
             _ => self.own_value(term).map(|value| self.leaf(value, leaves)),
         }
     }
