@@ -39,7 +39,8 @@ impl Number {
         }
     }
 
-    fn small(&self) -> Option<(i128, i128)> {
+    /// Its numerator and denominator, if both are small.
+    pub fn parts(&self) -> Option<(i128, i128)> {
         match self.0 {
             Size::Small(above, below) => Some((above.into(), below.into())),
             Size::Large(_) => None,
@@ -55,7 +56,7 @@ impl Number {
 
     /// `None` for zero.
     pub fn inverse(&self) -> Option<Self> {
-        match self.small() {
+        match self.parts() {
             Some((0, _)) => None,
             Some((above, below)) => Some(Self::ratio(below * above.signum(), above.abs())),
             None => Some(self.rational().recip().into()),
@@ -70,11 +71,11 @@ impl Number {
     }
 
     pub fn is_integer(&self) -> bool {
-        self.small().map_or_else(|| self.rational().is_integer(), |(_, below)| below == 1)
+        self.parts().map_or_else(|| self.rational().is_integer(), |(_, below)| below == 1)
     }
 
     pub fn to_integer(&self) -> Option<i64> {
-        self.small().and_then(|(above, below)| (below == 1).then_some(above as i64))
+        self.parts().and_then(|(above, below)| (below == 1).then_some(above as i64))
     }
 
     /// Roughly the words that it takes.
@@ -109,7 +110,7 @@ macro_rules! arithmetic {
 
             #[inline]
             fn $method(self, other: Self) -> Number {
-                match (self.small(), other.small()) {
+                match (self.parts(), other.parts()) {
                     (Some(($a, $b)), Some(($c, $d))) => Number::ratio($above, $b * $d),
                     _ => self.rational().$method(other.rational()).into(),
                 }
@@ -134,7 +135,7 @@ impl Neg for &Number {
 
 impl Ord for Number {
     fn cmp(&self, other: &Self) -> Ordering {
-        match (self.small(), other.small()) {
+        match (self.parts(), other.parts()) {
             (Some((a, b)), Some((c, d))) => (a * d).cmp(&(c * b)),
             _ => self.rational().cmp(&other.rational()),
         }

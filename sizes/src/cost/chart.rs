@@ -1,0 +1,186 @@
+//! Handelman's condition, as rows of a linear program: a goal is a sum of products of facts, with weights ≥ 0.
+//!
+//! Some of the facts are taken as coordinates. Their products are then just monomials, and need no unknown weights:
+//! the goal's coefficients, less those of the products that involve another fact, must be at least 0. Most polyhedra
+//! here have as many facets as dimensions, and so add no unknown at all.
+
+use std::collections::BTreeMap;
+
+use strc_kernel::sized::{Formula, Monomial, Number, Symbol};
+
+use super::Order;
+use crate::budget::Budget;
+use crate::geometry::{Constraints, Linear, Program, Row, Unknown, substitute};
+use crate::invariants::{Atoms, Curved, Question, UNKNOWN};
+
+/// The coordinate of factor `i` is the symbol `COORDINATE + i`.
+const COORDINATE: Symbol = 1 << 29;
+const MOST_PRODUCTS: usize = 6_000;
+
+/// What a goal asks of the facts.
+#[derive(Clone, Debug)]
+pub struct Shape {
+    /// In ascending order.
+    pub symbols: Vec<Symbol>,
+    /// The orders of its terms. A product of facts is of use only if it is within one.
+    pub orders: Vec<Order>,
+    pub curved: Vec<Curved>,
+}
+
+fn order(monomial: &[Symbol], atoms: &Atoms) -> Order {
+    let known = monomial.iter().filter(|symbol| **symbol < UNKNOWN);
+    let logarithms = known.clone().filter(|symbol| atoms.is_logarithm(**symbol)).count();
+    Order { degree: known.count() - logarithms, logarithms }
+}
+
+/// The order of a fact, as a factor.
+fn highest(formula: &Formula, atoms: &Atoms) -> Order {
+    let orders = formula.terms().iter().map(|(monomial, _)| order(monomial, atoms));
+    orders.max().filter(|order| *order != Order::default()).unwrap_or(Order { degree: 1, logarithms: 0 })
+}
+
+impl Shape {
+    pub fn new(goal: &Formula, mut curved: Vec<Curved>, question: &Question) -> Self {
+        let mut orders: Vec<_> = goal.terms().iter().map(|(monomial, _)| order(monomial, question.atoms)).collect();
+        orders.sort_unstable();
+        orders.dedup();
+        let mut shape =
+            Self { symbols: goal.symbols().filter(|it| *it < UNKNOWN).collect(), orders, curved: Vec::new() };
+        curved.retain(|fact| shape.admits(highest(&fact.claim, question.atoms)));
+        loop {
+            shape.symbols.sort_unstable();
+            shape.symbols.dedup();
+            if curved.is_empty() {
+                return shape;
+            }
+            let (connected, before) = (question.connected(&shape.symbols, false), shape.curved.len());
+            shape.curved.extend(curved.extract_if(.., |fact| connected.contains(&fact.subject)));
+            if shape.curved.len() == before {
+                return shape;
+            }
+            shape.symbols.extend(shape.curved[before..].iter().flat_map(|fact| fact.claim.symbols()));
+        }
+    }
+
+    fn admits(&self, order: Order) -> bool {
+        self.orders.iter().any(|own| order.degree <= own.degree && order.logarithms <= own.logarithms)
+    }
+}
+
+pub struct Chart {
+    pub constraints: Constraints,
+    /// Each symbol that the coordinates fix, in terms of them.
+    values: Vec<(Symbol, Formula)>,
+    /// The inequalities and then the curved facts, in terms of the coordinates. The flag marks a coordinate.
+    factors: Vec<(Formula, Order, bool)>,
+}
+
+/// The products whose weights make up a goal: each as the indices of its factors, and its weight.
+pub type Weights = Vec<(Vec<usize>, Row)>;
+
+impl Chart {
+    pub fn new(constraints: Constraints, shape: &Shape, atoms: &Atoms) -> Self {
+        let mut chart = Self { constraints: Constraints::default(), values: Vec::new(), factors: Vec::new() };
+        for equation in &constraints.equations {
+            chart.solve(equation, Formula::default());
+        }
+        for (index, inequality) in (COORDINATE..).zip(&constraints.inequalities) {
+            let is_coordinate = chart.solve(inequality, Formula::symbol(index));
+            chart.factors.push((inequality.formula(), highest(&inequality.formula(), atoms), is_coordinate));
+        }
+        chart.factors.extend(shape.curved.iter().map(|fact| (fact.claim.clone(), highest(&fact.claim, atoms), false)));
+        chart.factors =
+            chart.factors.iter().map(|(formula, order, flag)| (chart.express(formula), *order, *flag)).collect();
+        Self { constraints, ..chart }
+    }
+
+    fn express(&self, formula: &Formula) -> Formula {
+        substitute(formula, |symbol| self.values.iter().find(|(own, _)| *own == symbol).map(|(_, value)| value))
+    }
+
+    /// Solves `form = value` for a symbol that is still free, if it has one.
+    fn solve(&mut self, form: &Linear, value: Formula) -> bool {
+        let zero = self.express(&form.formula()) - value;
+        let is_free = |(monomial, _): &&(Monomial, Number)| monomial.first().is_some_and(|it| *it < COORDINATE);
+        let Some((monomial, factor)) = zero.terms().iter().rfind(is_free) else { return false };
+        let (symbol, inverse) = (monomial[0], factor.inverse().unwrap_or(Number::ONE));
+        let solution = Formula::symbol(symbol) - zero.scaled(&inverse);
+        for (_, value) in self.values.iter_mut().filter(|(_, value)| value.symbols().any(|it| it == symbol)) {
+            *value = substitute(value, |own| (own == symbol).then_some(&solution));
+        }
+        self.values.push((symbol, solution));
+        true
+    }
+
+    /// Adds the rows that make the goal such a sum.
+    pub fn require(&self, goal: &Formula, shape: &Shape, program: &mut Program, budget: &Budget) -> Weights {
+        let mut rows = BTreeMap::<Monomial, Row>::new();
+        let mut add = |formula: &Formula, row: &Row| {
+            budget.spend(formula.terms().len() * (60 + 10 * row.terms.len()));
+            formula
+                .terms()
+                .iter()
+                .for_each(|(monomial, factor)| rows.entry(monomial.clone()).or_default().add(row, factor));
+        };
+        for (monomial, row) in by_monomial(goal) {
+            add(&self.express(&vec![(monomial, Number::ONE)].into()), &row);
+        }
+        let mut weights = Weights::new();
+        for (factors, product) in self.products(shape, budget) {
+            let row = Row { terms: vec![(program.unknown(0.0), Number::ONE)], constant: Number::ZERO };
+            add(&-&product, &row);
+            weights.push((factors, row));
+        }
+        for (monomial, row) in rows {
+            // A symbol that no fact bounds may have either sign.
+            if monomial.first().is_some_and(|symbol| *symbol < COORDINATE) {
+                program.require_zero(row);
+            } else {
+                program.require(row.clone());
+                weights.push((monomial.iter().map(|symbol| (symbol - COORDINATE) as usize).collect(), row));
+            }
+        }
+        weights
+    }
+
+    /// Those that have a factor that is no coordinate.
+    fn products(&self, shape: &Shape, budget: &Budget) -> Vec<(Vec<usize>, Formula)> {
+        // Such factors are ranked first, and a product's ranks never fall.
+        let mut ranked: Vec<_> = (0..self.factors.len()).rev().collect();
+        ranked.sort_by_key(|index| self.factors[*index].2);
+        let others = ranked.iter().take_while(|index| !self.factors[**index].2).count();
+        let mut products = vec![(Vec::new(), Formula::from(1), Order::default(), 0..others)];
+        let mut next = 0;
+        while next < products.len().min(MOST_PRODUCTS) {
+            for rank in products[next].3.clone() {
+                let ((factors, product, order, _), (factor, own, _)) = (&products[next], &self.factors[ranked[rank]]);
+                let order = Order { degree: order.degree + own.degree, logarithms: order.logarithms + own.logarithms };
+                if shape.admits(order) && products.len() < MOST_PRODUCTS {
+                    budget.spend(40 * product.terms().len() * factor.terms().len());
+                    products.push((
+                        [&factors[..], &[ranked[rank]]].concat(),
+                        product * factor,
+                        order,
+                        rank..ranked.len(),
+                    ));
+                }
+            }
+            next += 1;
+        }
+        products.into_iter().skip(1).map(|(factors, product, ..)| (factors, product)).collect()
+    }
+}
+
+/// The coefficient of each monomial in the known symbols, which is linear in the unknowns.
+fn by_monomial(goal: &Formula) -> BTreeMap<Monomial, Row> {
+    let mut rows = BTreeMap::<Monomial, Row>::new();
+    for (monomial, coefficient) in goal.terms() {
+        match monomial.split_last() {
+            Some((last, known)) if *last >= UNKNOWN => {
+                rows.entry(known.into()).or_default().terms.push(((last - UNKNOWN) as Unknown, coefficient.clone()));
+            }
+            _ => rows.entry(monomial.clone()).or_default().constant = coefficient.clone(),
+        }
+    }
+    rows
+}

@@ -1,0 +1,94 @@
+//! A polynomial for each size of a result that the linear facts leave without a limit.
+
+use strc_kernel::sized::{Event, Formula, Kind, Symbol};
+
+use super::orders::Attempts;
+use super::template::{Factor, solved, template};
+use super::{Goals, Order, Pricing};
+use crate::geometry::{Linear, Program, Region};
+use crate::invariants::{Moment, UnitId};
+
+/// A unit, a case, and a norm of its result.
+type Size = (UnitId, usize, Symbol);
+
+impl Pricing<'_, '_> {
+    /// With `is_brief`, the group takes only logarithmically many steps, and a linear limit is not good enough.
+    pub(super) fn bound_sizes(&mut self, attempts: &mut Attempts, vocabularies: &[Vec<Vec<Factor>>], is_brief: bool) {
+        let mut wanted = indexmap::IndexMap::<_, Vec<Size>>::new();
+        for id in attempts.group.clone().filter(|id| *id != self.entry) {
+            let unit = &self.search.units[id];
+            for (case, ensures) in unit.ensures.iter().enumerate().filter_map(|(case, it)| Some((case, it.as_ref()?))) {
+                let region = Region::new(unit.body.related(case), ensures.facts(), self.search.budget);
+                let fixed = if is_brief { 0 } else { unit.body.paths.arguments as Symbol };
+                for &norm in
+                    unit.body.results[case].iter().filter(|norm| unit.body.norms[**norm as usize].kind != Kind::Integer)
+                {
+                    if region.lets_grow(&Linear::symbol(norm), fixed, self.search.budget) {
+                        wanted.entry(unit.body.counted[norm as usize]).or_default().push((id, case, norm));
+                    }
+                }
+            }
+        }
+        let orders = if is_brief { vec![Order { degree: 1, logarithms: 0 }] } else { (1..=4).map(Order::of).collect() };
+        // Those that count the same constructor are sought together, since one may be made of another.
+        for sizes in wanted.values() {
+            let mut tries = orders.iter().flat_map(|order| vocabularies.iter().map(move |factors| (*order, factors)));
+            let _ = tries.any(|(order, factors)| {
+                order <= self.limit.max(Order::of(1)) && self.find_sizes(attempts, sizes, factors, order)
+            });
+        }
+    }
+
+    fn find_sizes(&mut self, attempts: &mut Attempts, sizes: &[Size], factors: &[Vec<Factor>], order: Order) -> bool {
+        let (mut program, mut bounds) = (Program::default(), Vec::new());
+        for &(id, _, norm) in sizes {
+            let body = &self.search.units[id].body;
+            let sources = &body.relevance.sources[norm as usize - body.paths.arguments];
+            let is_size = |symbol: &&Symbol| body.arguments.contains(symbol) && !body.is_integer(**symbol);
+            let mut own: Vec<_> =
+                sources.iter().filter(is_size).map(|symbol| Factor::Plain(Linear::symbol(*symbol))).collect();
+            own.extend(factors[id - attempts.group.start].iter().filter(|it| !matches!(it, Factor::Plain(_))).cloned());
+            let Some(price) = self.price(id) else { return false };
+            let Some(bound) = template(&own, (order, 1), &self.argument_samples(id), &price.atoms, &mut program) else {
+                return false;
+            };
+            bounds.push(bound);
+        }
+        let excess = |goals: &Goals, (id, _, norm): Size, bound: &Formula, norms: &[Formula]| {
+            let atoms = goals.prices[id].as_ref().map(|price| &price.atoms);
+            atoms.map_or_else(Formula::default, |atoms| atoms.instantiate(bound, norms, goals.atoms))
+                - &norms[norm as usize]
+        };
+        // A template cannot be a factor, so the goal takes what is assumed of each recursive call just once.
+        let goals_at = |goals: &Goals, moment: &Moment| {
+            let Some(Event::Return { case, .. }) = goals.units[goals.id].body.node(moment).event else {
+                return Vec::new();
+            };
+            let own = sizes.iter().zip(&bounds).filter(|(size, _)| (size.0, size.1) == (goals.id, case));
+            let goal = |(size, bound): (&Size, &Formula)| {
+                let assumed = goals.returned(moment).flat_map(|(_, callee, case, norms)| {
+                    let is_assumed = move |(other, _): &(&Size, _)| {
+                        (other.0, other.1) == (callee, case) && (callee != size.0 || other.2 == size.2)
+                    };
+                    sizes
+                        .iter()
+                        .zip(&bounds)
+                        .filter(is_assumed)
+                        .map(move |(other, bound)| excess(goals, *other, bound, norms))
+                });
+                assumed.fold(excess(goals, *size, bound, &moment.norms), |goal, assumed| goal - assumed)
+            };
+            own.map(goal).collect()
+        };
+        if !self.meet(attempts, &mut program, goals_at) {
+            return false;
+        }
+        for (&(id, case, norm), bound) in sizes.iter().zip(bounds) {
+            if let Some(price) = &mut self.prices[id] {
+                price.found.sizes[case].push((norm, solved(&bound, &program)));
+                price.templates.sizes[case].push((norm, bound));
+            }
+        }
+        true
+    }
+}

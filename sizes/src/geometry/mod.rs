@@ -1,0 +1,10 @@
+//! Convex polyhedra and linear programs. Nothing here knows of programs.
+
+mod cone;
+mod linear;
+mod region;
+mod simplex;
+
+pub use linear::{Linear, substitute};
+pub use region::{Constraints, Region};
+pub use simplex::{Program, Row, Unknown};

@@ -1,0 +1,225 @@
+//! What the search needs of one function, whoever calls it: its paths, and the facts and the events on them.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use strc_kernel::Fault;
+use strc_kernel::sized::*;
+
+use super::requires::Candidate;
+use super::{Curved, Known, Role};
+use crate::geometry::Linear;
+use crate::relevance::Relevance;
+
+pub struct Body {
+    pub id: FunctionId,
+    pub paths: Paths,
+    /// The operations whose exact value is known, since they are checked in `paths`.
+    pub exact: FxHashSet<Position>,
+    /// By node.
+    pub facts: Vec<Vec<Rc<Known>>>,
+    pub curved: Vec<Vec<Curved>>,
+    pub moments: Vec<Moment>,
+    /// The norms of the arguments, and then of the result: the symbols of a contract.
+    pub norms: Vec<Norm>,
+    /// How many containers each of those is a total over.
+    pub depths: Vec<i32>,
+    /// The type and the constructor that each counts in the end.
+    pub counted: Vec<(TypeId, usize)>,
+    pub relevance: Relevance,
+    /// The symbols that facts are sought about: of the arguments, and for each case, of the result.
+    pub arguments: Vec<Symbol>,
+    pub results: Vec<Vec<Symbol>>,
+    pub candidates: Vec<Candidate>,
+}
+
+/// An event, with the path that leads to it.
+pub struct Moment {
+    pub node: usize,
+    /// The nodes above it that assume something.
+    pub trail: Vec<usize>,
+    /// The first moment that is not below it.
+    pub end: usize,
+    /// The path's steps, but for those of its callees.
+    pub spent: Formula,
+    /// The norms that a call passes. At a return, those of our arguments and then of the result.
+    pub norms: Vec<Formula>,
+    pub forms: Vec<Option<Linear>>,
+}
+
+/// The checked form of a wrapping statement, if it has one whose value a polyhedron could use.
+pub fn checked(statement: &Statement) -> Option<Statement> {
+    let mut operands = statement.operands.clone();
+    let primitive = match (&statement.operation, &operands[..]) {
+        (Operation::Primitive(Primitive::Add), _) => Primitive::CheckedAdd,
+        (Operation::Primitive(Primitive::Subtract), _) => Primitive::CheckedSubtract,
+        (Operation::Primitive(Primitive::Multiply), _) => Primitive::CheckedMultiply,
+        (Operation::Primitive(Primitive::ShiftLeft), &[_, Operand::Integer(count @ 0..32)]) => {
+            operands[1] = Operand::Integer(1 << count);
+            Primitive::CheckedMultiply
+        }
+        _ => return None,
+    };
+    let most = if primitive == Primitive::CheckedMultiply { 1 << 24 } else { 1 << 48 };
+    let is_huge = |operand: &Operand| matches!(operand, Operand::Integer(constant) if constant.unsigned_abs() > most);
+    (!operands.iter().any(is_huge)).then(|| Statement {
+        operation: Operation::Primitive(primitive),
+        operands,
+        ..statement.clone()
+    })
+}
+
+impl Body {
+    /// `wraps` says which operations must not be checked. Constructors that are not recursive are counted only with
+    /// `counts_choices`.
+    pub fn new(
+        (core, norms): (&Core, &Norms),
+        id: FunctionId,
+        relevance: &Relevance,
+        wraps: impl Fn(Position) -> bool,
+        counts_choices: bool,
+    ) -> Result<Self, Fault> {
+        let (mut function, mut exact) = (core.function(id).clone(), FxHashSet::default());
+        for (block, statements) in (0..).zip(function.blocks.iter_mut().map(|block| &mut block.statements)) {
+            for (index, statement) in statements.iter_mut().enumerate() {
+                let is_wanted = relevance.variables[statement.target.index()] && !wraps((BlockId(block), index));
+                if let Some(checked) = checked(statement).filter(|_| is_wanted) {
+                    *statement = checked;
+                    exact.insert((BlockId(block), index));
+                }
+            }
+        }
+        let paths = Paths::new(core, norms, &function, &Effort::default())?;
+        let types = function.parameters.iter().map(|it| function.type_of(*it)).chain([function.result]);
+        let measured = types.flat_map(|ty| (0..norms.of(ty).norms.len()).map(move |norm| (ty, norm)));
+        let describe = |(ty, norm): (TypeId, usize)| (norms.of(ty).norms[norm].clone(), trace(core, norms, ty, norm));
+        let (all, (depths, counted)): (Vec<_>, _) = measured.map(describe).unzip();
+        let is_sought = |it: &Symbol| {
+            relevance.relevant[*it as usize] && (counts_choices || all[*it as usize].kind != Kind::Choice)
+        };
+        let first = paths.arguments as Symbol;
+        let results = |case: Option<u32>| {
+            let sums = case.map(|case| &norms.of(function.result).sums[case as usize]);
+            let varies = |it: &Symbol| sums.is_none_or(|sums| !sums[(it - first) as usize].parts.is_empty());
+            (first..all.len() as Symbol).filter(is_sought).filter(varies).collect()
+        };
+        let mut body = Self {
+            id,
+            facts: Vec::new(),
+            curved: Vec::new(),
+            moments: moments(&paths),
+            arguments: (0..first).filter(is_sought).collect(),
+            results: norms.cases(function.result).into_iter().map(results).collect(),
+            candidates: Vec::new(),
+            relevance: relevance.clone(),
+            norms: all,
+            depths,
+            counted,
+            paths,
+            exact,
+        };
+        (body.facts, body.curved) = body.paths.nodes.iter().map(|node| body.assumed(node)).unzip();
+        body.candidates = Candidate::all(&body);
+        Ok(body)
+    }
+
+    fn assumed(&self, node: &Node) -> (Vec<Rc<Known>>, Vec<Curved>) {
+        let (mut known, mut curved) = (Vec::new(), Vec::new());
+        for (index, fact) in node.facts.iter().enumerate() {
+            let lemma = Lemma::Assumed(node.depth as u32, index as u32, Vec::new());
+            let role = match &node.event {
+                Some(_) if self.exact.contains(&node.position) => Role::Exact,
+                Some(Event::Stop(needs)) if index < needs.len() && node.bulk.degree() == 0 => Role::Range,
+                _ => Role::Plain,
+            };
+            if fact.claim.degree() > 1 && fact.conditions.is_empty() {
+                let claim =
+                    Curved { claim: fact.claim.clone(), lemma, subject: fact.claim.symbols().max().unwrap_or(0) };
+                known.extend(claim.consequences());
+                curved.push(claim);
+            } else {
+                known.extend(Known::new(fact, lemma, role));
+            }
+        }
+        (known, curved)
+    }
+
+    pub fn node(&self, moment: &Moment) -> &Node {
+        &self.paths.nodes[moment.node]
+    }
+
+    pub fn is_integer(&self, symbol: Symbol) -> bool {
+        self.norms[symbol as usize].kind == Kind::Integer
+    }
+
+    /// That each of these symbols of its contract is at least 0, but for the `Int`s.
+    pub fn naturals(&self, symbols: &[Symbol]) -> Vec<Linear> {
+        symbols.iter().filter(|it| !self.is_integer(**it)).map(|it| Linear::symbol(*it)).collect()
+    }
+
+    /// The sought symbols of the arguments and of one case of the result.
+    pub fn related(&self, case: usize) -> Rc<[Symbol]> {
+        [&self.arguments[..], &self.results[case]].concat().into()
+    }
+
+    /// Whether it is the stop of an operation that may yet be left wrapping, and then has none.
+    pub fn is_optional(&self, moment: &Moment) -> bool {
+        self.exact.contains(&self.node(moment).position)
+    }
+}
+
+impl Moment {
+    /// The forms of these symbols of a contract, under their names there.
+    pub fn named<'a>(&'a self, symbols: &'a [Symbol]) -> impl Iterator<Item = (Symbol, Option<&'a Linear>)> + Clone {
+        symbols.iter().map(|symbol| (*symbol, self.forms[*symbol as usize].as_ref()))
+    }
+
+    /// Our own sought arguments, and the symbols in those forms.
+    pub fn concerns(&self, body: &Body, symbols: &[Symbol]) -> Vec<Symbol> {
+        let passed = self.named(symbols).filter_map(|(_, form)| form).flat_map(Linear::symbols);
+        body.arguments.iter().copied().chain(passed).collect()
+    }
+}
+
+fn trace(core: &Core, norms: &Norms, mut ty: TypeId, mut norm: usize) -> (i32, (TypeId, usize)) {
+    let mut depth = 0;
+    while let Measure::Field { owner, constructor, field, norm: inner } = norms.of(ty).norms[norm].measure {
+        depth += i32::from(norms.of(ty).is_container);
+        (ty, norm) = (core.shapes(owner)[constructor][field], inner);
+    }
+    match norms.of(ty).norms[norm].measure {
+        Measure::Count { owner, constructor } => (depth, (owner, constructor)),
+        _ => (depth, (ty, core.spine(ty).unwrap_or(0))),
+    }
+}
+
+fn moments(paths: &Paths) -> Vec<Moment> {
+    let mut moments: Vec<Moment> = Vec::new();
+    // For each depth, the steps after the node there, and how much of the trail leads past it.
+    let (mut above, mut trail, mut open) = (Vec::<(Formula, usize)>::new(), Vec::new(), Vec::<usize>::new());
+    for (index, node) in paths.nodes.iter().enumerate() {
+        while let Some(last) = open.pop_if(|last| paths.nodes[moments[*last].node].depth >= node.depth) {
+            moments[last].end = moments.len();
+        }
+        above.truncate(node.depth);
+        let (spent, length) = above.last().cloned().unwrap_or_default();
+        let spent = spent + i64::from(node.steps);
+        trail.truncate(length);
+        if let Some(event) = &node.event {
+            let norms = match event {
+                Event::Stop(_) => Vec::new(),
+                Event::Call { arguments, .. } => arguments.clone(),
+                Event::Return { results, .. } => {
+                    (0..paths.arguments as Symbol).map(Formula::symbol).chain(results.clone()).collect()
+                }
+            };
+            let forms = norms.iter().map(Linear::new).collect();
+            open.push(moments.len());
+            moments.push(Moment { node: index, trail: trail.clone(), end: 0, spent: spent.clone(), norms, forms });
+        }
+        trail.extend((!node.facts.is_empty() || node.returned.is_some()).then_some(index));
+        above.push((spent + &node.bulk, trail.len()));
+    }
+    open.into_iter().for_each(|last| moments[last].end = moments.len());
+    moments
+}
