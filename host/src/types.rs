@@ -134,6 +134,12 @@ impl Types {
         (item.kind == Kind::Tuple && self[key].kind == Kind::Text).then_some(value)
     }
 
+    /// Whether it is a number, or lists or arrays of them.
+    pub(crate) fn holds_only_numbers(&self, ty: TypeId) -> bool {
+        let innermost = std::iter::successors(Some(ty), |ty| self[*ty].item()).take(crate::NESTING).last();
+        matches!(self[innermost.unwrap_or(ty)].kind, Kind::Integer | Kind::Float)
+    }
+
     /// As a program writes it. A type that is shared can be far too long for that, and is cut.
     pub fn show(&self, ty: TypeId, atom: bool) -> String {
         let mut text = String::new();

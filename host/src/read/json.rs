@@ -13,8 +13,7 @@ use crate::{Builder, Constructor, Kind, NESTING, Step, TypeId, Types, show_path}
 /// decides, and a text with none is valid JSON if it is valid at all.
 pub fn is_needed(text: &str, types: &Types, ty: TypeId) -> bool {
     // Lists of numbers are alike in both, and our own reader is the faster.
-    let innermost = std::iter::successors(Some(ty), |ty| types[*ty].item()).take(NESTING).last().unwrap_or(ty);
-    if matches!(types[innermost].kind, Kind::Integer | Kind::Float) {
+    if types.holds_only_numbers(ty) {
         return false;
     }
     let (mut bytes, mut in_text) = (text.bytes(), false);
@@ -39,7 +38,7 @@ pub fn is_needed(text: &str, types: &Types, ty: TypeId) -> bool {
 
 /// Whether a value ends the first line and another begins the next, as it never does in one value.
 pub fn has_lines(text: &str) -> bool {
-    text.split_once('\n').is_some_and(|(first, rest)| {
+    memchr::memchr(b'\n', text.as_bytes()).map(|end| text.split_at(end)).is_some_and(|(first, rest)| {
         first.trim_end().ends_with([']', '}']) && rest.trim_start().starts_with(['[', '{'])
     })
 }

@@ -173,7 +173,7 @@ fn parse_text(
     notes: &mut Vec<Misread>,
 ) -> Result<Packed, Misread> {
     let (types, mut scanner) = (&signature.types, Scanner::new(text));
-    let mut builder = Builder::for_text(text.len(), signature.is_sized && text.contains(char::is_alphabetic));
+    let mut builder = Builder::for_text(text.len(), matches!(form, Form::Flat(ty) if !types.holds_only_numbers(ty)));
     let packed = match form {
         Form::Sequence(item) => {
             let length = list::parse(&mut scanner, types, item, &mut builder)?;
@@ -220,7 +220,9 @@ fn parse_data(
         (_, Some(first)) if is_row && first != '(' => table::parse(text, types, item, false, builder, notes),
         _ => {
             // `[1,250]` is beyond doubt as a program writes it, but a `Seq` may be split in more ways.
-            if (start.starts_with('[') || text.contains("::")) && notation::parse(text, types, ty, builder).is_ok() {
+            if (start.starts_with('[') || memchr::memchr(b':', text.as_bytes()).is_some())
+                && notation::parse(text, types, ty, builder).is_ok()
+            {
                 return Ok(());
             }
             builder.flat.words.clear();

@@ -183,18 +183,11 @@ impl<'a> Reader<'a> {
     #[inline]
     fn item(&mut self, scanner: &mut Scanner, item: TypeId, count: usize, builder: &mut Builder) -> Next {
         if item == TypeId::INTEGER {
-            let (text, mut at, words) = (scanner.text.as_bytes(), scanner.at, &mut builder.flat.words);
-            let (before, mut last) = (words.len(), b',');
-            while last == b','
-                && let Some((value, length, after @ (b',' | b']'))) = number::plain(&text[at..])
-            {
-                words.push(value);
-                (at, last) = (at + length + 1, after);
-                at += usize::from(text.get(at) == Some(&b' '));
-            }
-            words[count] += (words.len() - before) as i64;
-            scanner.at = at;
-            if last == b']' || scanner.eat(b']') {
+            let before = builder.flat.words.len();
+            let (left, has_ended) = number::bracketed(scanner.bytes(), &mut builder.flat.words);
+            builder.flat.words[count] += (builder.flat.words.len() - before) as i64;
+            scanner.at = scanner.text.len() - left;
+            if has_ended || scanner.eat(b']') {
                 return Ok(None);
             }
             let digits = scanner.bytes().iter().take_while(|byte| byte.is_ascii_digit()).count();

@@ -25,6 +25,21 @@ pub fn plain(text: &[u8]) -> Option<(i64, usize, u8)> {
     Some((if negative { -(value as i64) } else { value as i64 }, start + digits, text[start + digits]))
 }
 
+/// Reads [`plain`] numbers for as long as a comma follows each. Returns how many bytes are left, and whether the last
+/// was followed by `]`.
+#[inline(never)]
+pub fn bracketed(mut text: &[u8], items: &mut Vec<i64>) -> (usize, bool) {
+    while let Some((value, length, after @ (b',' | b']'))) = plain(text) {
+        items.push(value);
+        text = &text[length + 1..];
+        if after == b']' {
+            return (text.len(), true);
+        }
+        text = text.strip_prefix(b" ").unwrap_or(text);
+    }
+    (text.len(), false)
+}
+
 /// The value and the count of the digits that `bytes` begins with, found with no branch on each.
 #[inline(always)]
 fn leading_digits(bytes: [u8; 8]) -> (u64, usize) {

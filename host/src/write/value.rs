@@ -173,14 +173,20 @@ impl Printer<'_> {
             if end > line.len() - 32 {
                 self.out.write_all(&line[..std::mem::take(&mut end)])?;
             }
-            end += match u32::try_from(integer) {
-                Ok(small @ ..100_000_000) => {
-                    let (digits, length) = eight_digits(small);
-                    line[end..end + 8].copy_from_slice(&digits);
-                    length
-                }
-                _ => (&mut line[end..]).write(itoa::Buffer::new().format(integer).as_bytes())?,
+            let mut put = |digits: u64, zeros: u32| {
+                line[end..end + 8].copy_from_slice(&((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes());
+                end += 8 - zeros as usize;
             };
+            let zeros = |digits: u64| (digits.trailing_zeros() / 8).min(7);
+            match integer as u64 {
+                short @ ..EIGHT_DIGITS => put(eight_digits(short), zeros(eight_digits(short))),
+                long @ ..SIXTEEN_DIGITS => {
+                    let high = eight_digits(long / EIGHT_DIGITS);
+                    put(high, zeros(high));
+                    put(eight_digits(long % EIGHT_DIGITS), 0);
+                }
+                _ => end += (&mut line[end..]).write(itoa::Buffer::new().format(integer).as_bytes())?,
+            }
             line[end..end + 2].copy_from_slice(b", ");
             end += gap;
         }
@@ -233,14 +239,15 @@ impl Printer<'_> {
     }
 }
 
-/// The digits of a number below 10⁸, from the first byte on, and how many there are. All are found at once.
+const EIGHT_DIGITS: u64 = 100_000_000;
+const SIXTEEN_DIGITS: u64 = EIGHT_DIGITS * EIGHT_DIGITS;
+
+/// The digits of a number below 10⁸, one in each byte from the lowest on. All are found at once.
 #[inline]
-fn eight_digits(number: u32) -> ([u8; 8], usize) {
-    let fours = u64::from(number / 10_000) | u64::from(number % 10_000) << 32;
+fn eight_digits(number: u64) -> u64 {
+    let fours = u64::from(number as u32 / 10_000) | u64::from(number as u32 % 10_000) << 32;
     let hundreds = ((fours * 10_486) >> 20) & 0x0000_007F_0000_007F;
     let pairs = hundreds | (fours - 100 * hundreds) << 16;
     let tens = ((pairs * 103) >> 10) & 0x000F_000F_000F_000F;
-    let digits = tens | (pairs - 10 * tens) << 8;
-    let zeros = (digits.trailing_zeros() / 8).min(7);
-    (((digits | 0x3030_3030_3030_3030) >> (8 * zeros)).to_le_bytes(), 8 - zeros as usize)
+    tens | (pairs - 10 * tens) << 8
 }
