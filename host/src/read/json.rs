@@ -76,15 +76,18 @@ impl<'a> Reader<'a> {
         json.disable_recursion_limit();
         self.value(ty).deserialize(&mut json).and_then(|()| json.end()).map_err(|error| {
             let line: usize = text.split_inclusive('\n').take(error.line().saturating_sub(1)).map(str::len).sum();
-            let message = error.to_string();
+            let (at, message) = (line + error.column().saturating_sub(1), error.to_string());
             let message = message.rsplit_once(" at line ").map_or(&*message, |(cause, _)| cause);
             let cause = match error.classify() {
                 serde_json::error::Category::Data => message.into(),
                 serde_json::error::Category::Eof => message.replace("EOF while parsing", "the JSON ends inside"),
-                _ => format!("this is not JSON: {message}"),
+                _ => {
+                    let found = text[text.floor_char_boundary(at)..].lines().next().unwrap_or("");
+                    format!("this is not JSON: {message}, at {}", quoted(found))
+                }
             };
             let path = show_path(self.path.drain(..).chain(index.map(Step::Item)));
-            Misread { at: start + line + error.column().saturating_sub(1), cause, path }
+            Misread { at: start + at, cause, path }
         })
     }
 

@@ -157,10 +157,16 @@ pub(crate) fn parse_noting(
     if let (Reading::Legacy(at), Packed::Flat(flat)) = (reading, &packed)
         && !flat.texts.is_ascii()
     {
-        notes.push(Misread::new(
-            at,
-            "this is not UTF-8, so it is read as Windows-1252; if it is not that, save it as UTF-8",
-        ));
+        // Western text never has so many letters in a row that are not ASCII.
+        if content.windows(5).any(|bytes| bytes.iter().all(|byte| !byte.is_ascii())) {
+            let cause = "this is neither UTF-8 nor Windows-1252, so it could be in any code page; save it as UTF-8";
+            return Err(Failure::Input(describe(Misread::new(at, cause))));
+        }
+        let guess = "this is not UTF-8, so it is read as Windows-1252; if it is not that, save it as UTF-8";
+        notes.push(Misread::new(at, guess));
+    }
+    if signature.is_sized && origin.is_some() && text.trim_start().is_empty() {
+        notes.push(Misread::new(0, "this is empty, and is read as a list with no items"));
     }
     Ok((packed, notes.into_iter().map(describe).collect()))
 }
@@ -208,6 +214,7 @@ fn parse_data(
     let is_number = matches!(types[item].kind, Kind::Integer | Kind::Float);
     let is_row = table::is_row(types, item);
     match (extension, start.chars().next()) {
+        ("jsonl" | "ndjson", Some('[')) if types[item].record().is_some() => json::parse(text, types, ty, builder),
         ("jsonl" | "ndjson", _) => json::lines(text, types, item, builder),
         ("csv" | "tsv" | "tab", _) if !is_number => table::parse(text, types, item, extension != "csv", builder, notes),
         (_, Some('[' | '{')) if json::has_lines(start) => json::lines(text, types, item, builder),

@@ -21,7 +21,7 @@ fn fields_come_in_any_order_and_unknown_ones_are_skipped() {
         orders().reads_file(file, format!("\u{FEFF}{first}\r\n\r\n{second}"), expected);
     }
     orders().reads(second, r#"[R { item = "b", count = 30, type_ = None }]"#);
-    orders().reads_file("in.jsonl", "", "[]");
+    orders().reads_file("in.jsonl", format!("[{first},\n{second}]"), expected);
 }
 
 #[test]

@@ -19,7 +19,7 @@ fn a_list_is_read_in_every_spelling() {
     numbers.reads("[1,250,\n3,100]", "[1, 250, 3, 100]");
     numbers.refuses("[1,000, 5]                   ", "`1,000` could be");
     numbers.refuses("7\n1,250\n", "in:2:1: `1,250` could be");
-    numbers.reads("", "[]");
+    assert!(numbers.reads_file("in", "", "[]").contains("this is empty"));
 }
 
 #[test]

@@ -57,6 +57,10 @@ fn nothing_is_dropped_or_shifted_in_silence() {
     orders().refuses("item\nnuts\n", "the header `item` has no column `unit_count`");
     orders().refuses("item,unit_count,item\n", "in:1:17: two columns are called `item`");
     orders().refuses("nuts,2\n", "no row is a header that names the columns item, unit_count");
+    assert!(orders().read("in", b"item,unit_count\n\xCF\xF3\xE7\xF3\xEB,1").unwrap_err().contains("any code page"));
+    assert!(
+        orders().read("in", format!("{ORDERS}Total:,32\n")).unwrap().1[0].starts_with("in:4:1: this row looks like")
+    );
     let joined = format!("item,unit_count\n\u{FEFF}{ORDERS}");
     assert!(orders().reads_file("in", joined, READ).contains("the header comes again"));
 }

@@ -51,6 +51,7 @@ pub fn parse(
     let reader = cell::Reader { types, is_padded: layout.is_padded, mark };
     let header = layout.header.map(|(start, end)| text[start..end].trim_end());
     let (mut rows, count, mut repeated) = (Rows::new(text, layout.delimiter, layout.start), builder.open_items(), None);
+    let mut last = None;
     while rows.advance()? {
         let (cells, start) = (&rows.cells[..], rows.cells[0].at);
         // Files that were joined each bring their header.
@@ -59,6 +60,7 @@ pub fn parse(
             continue;
         }
         let index = builder.count_item(count);
+        last = (index > 0).then_some(start);
         let within = |step: Option<Step>, misread: Misread| Misread {
             path: show_path(step.into_iter().chain([Step::Item(index)])) + &misread.path,
             ..misread
@@ -95,8 +97,16 @@ pub fn parse(
             Row::One(ty) => reader.read(&cells[0], ty, builder).map_err(|misread| within(None, misread))?,
         }
     }
+    let total = last.filter(|at| is_total(&text[*at..], layout.delimiter));
+    notes.extend(total.map(|at| Misread::new(at, "this row looks like a total, and is read as any other")));
     notes.extend(repeated.map(|at| Misread::new(at, "the header comes again, and is skipped wherever it does")));
     Ok(())
+}
+
+fn is_total(row: &str, delimiter: u8) -> bool {
+    let first = row.split(char::from(delimiter)).find(|cell| !cell.is_empty()).unwrap_or("");
+    let word = first.trim_matches(|character: char| !character.is_alphanumeric());
+    ["total", "totals", "grand total", "sum"].iter().any(|it| it.eq_ignore_ascii_case(word))
 }
 
 const NO_CELL: Cell = Cell { at: 0, text: std::borrow::Cow::Borrowed(""), is_quoted: false };
