@@ -50,6 +50,22 @@ impl Monomial {
         self.factors(sizes).map(|(base, power)| BigUint::from(base).pow(power)).product::<BigUint>() * &self.coefficient
     }
 
+    /// Such as `36·|a|·log|a|`.
+    pub fn text(&self, sizes: &[Size]) -> String {
+        let present = |powers: &[u32]| {
+            let raised = |power: u32| if power == 1 { String::new() } else { superscript(power) };
+            let powers = sizes.iter().zip(powers).filter(|(_, power)| **power > 0);
+            powers.map(|(size, power)| (&size.name, raised(*power))).collect::<Vec<_>>()
+        };
+        let powers = present(&self.exponents).into_iter().map(|(name, power)| format!("|{name}|{power}"));
+        let logarithms = present(&self.logarithms).into_iter().map(|(name, power)| format!("log{power}|{name}|"));
+        let mut factors: Vec<_> = powers.chain(logarithms).collect();
+        if factors.is_empty() || self.coefficient != 1u8.into() {
+            factors.insert(0, self.coefficient.to_string());
+        }
+        factors.join("·")
+    }
+
     fn small_at(&self, sizes: &[u64]) -> Option<u64> {
         let coefficient = u64::try_from(&self.coefficient).ok()?;
         self.factors(sizes)
@@ -118,25 +134,13 @@ impl Signature {
 
     /// Such as `20·|a|·|b|² + 36·|a|·log|a| + 64`, where `|a|` is the size called `a`.
     pub fn bound_text(&self) -> String {
-        let terms: Vec<_> = self.bound.iter().map(|term| self.term_text(term)).collect();
-        if terms.is_empty() { "0".into() } else { terms.join(" + ") }
+        sum_text(&self.bound, &self.sizes)
     }
+}
 
-    /// One term of [`Self::bound_text`].
-    pub fn term_text(&self, term: &Monomial) -> String {
-        let present = |powers: &[u32]| {
-            let raised = |power: u32| if power == 1 { String::new() } else { superscript(power) };
-            let powers = self.sizes.iter().zip(powers).filter(|(_, power)| **power > 0);
-            powers.map(|(size, power)| (&size.name, raised(*power))).collect::<Vec<_>>()
-        };
-        let powers = present(&term.exponents).into_iter().map(|(name, power)| format!("|{name}|{power}"));
-        let logarithms = present(&term.logarithms).into_iter().map(|(name, power)| format!("log{power}|{name}|"));
-        let mut factors: Vec<_> = powers.chain(logarithms).collect();
-        if factors.is_empty() || term.coefficient != 1u8.into() {
-            factors.insert(0, term.coefficient.to_string());
-        }
-        factors.join("·")
-    }
+pub(crate) fn sum_text(terms: &[Monomial], sizes: &[Size]) -> String {
+    let terms: Vec<_> = terms.iter().map(|term| term.text(sizes)).collect();
+    if terms.is_empty() { "0".into() } else { terms.join(" + ") }
 }
 
 #[derive(SerBin, DeBin)]

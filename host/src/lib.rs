@@ -33,7 +33,7 @@ pub use signature::{Form, Parameter, Place, Signature};
 pub use strc_runtime::system::ExitWhenRefused;
 pub use types::{Constructor, Kind, Type, TypeId, Types};
 #[cfg(feature = "kernel")]
-pub use verified::{signature, sized_signature};
+pub use verified::{bound_text, signature, sized_signature};
 pub use write::{print_json, print_result};
 
 #[cfg(test)]

@@ -51,7 +51,7 @@ pub enum Form {
     Flat(TypeId),
 }
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, SerBin, DeBin)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, SerBin, DeBin)]
 pub struct Place {
     pub file: String,
     pub line: u32,

@@ -50,23 +50,29 @@ impl Origin {
     }
 
     pub fn load(&self) -> Result<Program, Error> {
-        let program = self.read()?;
+        Ok(self.load_with_source()?.0)
+    }
+
+    /// The source is `None` if the file is a certificate.
+    pub fn load_with_source(&self) -> Result<(Program, Option<Source>), Error> {
+        let (name, bytes) = (files::name(&self.file), files::read(&self.file)?);
+        let source = Source { text: strc_host::text::decode(&bytes).into_owned(), name: name.clone() };
+        let source = Some(source).filter(|source| !self.is_certificate(&source.text));
+        let program = match &source {
+            Some(source) => self.compiler().check(source.clone())?,
+            None => self.open_certificate(&name, &bytes)?,
+        };
         let other = |system| Err(Error::new(ErrorKind::Rejected, format!("the certificate's system is {system}")));
         match (self.system, program.sized_proof()) {
             (Some(System::Str | System::Sta), Some(_)) => other("sized, and not STR"),
             (Some(System::Sized), None) => other("STR, and not sized"),
-            (Some(System::Sta), None) => require_sta(&program).map(|()| program),
-            _ => Ok(program),
+            (Some(System::Sta), None) => require_sta(&program).map(|()| (program, source)),
+            _ => Ok((program, source)),
         }
     }
 
-    fn read(&self) -> Result<Program, Error> {
-        let (name, bytes) = (files::name(&self.file), files::read(&self.file)?);
-        let text = strc_host::text::decode(&bytes);
-        if !self.is_certificate(&text) {
-            return self.compiler().check(Source { name, text: text.into_owned() });
-        }
-        let program = Program::from_certificate(&name, &bytes)?;
+    fn open_certificate(&self, name: &str, bytes: &[u8]) -> Result<Program, Error> {
+        let program = Program::from_certificate(name, bytes)?;
         match &self.entry {
             Some(entry) if entry != program.name() => Err(Error::new(
                 ErrorKind::Input,
@@ -74,18 +80,6 @@ impl Origin {
             )),
             _ => Ok(program),
         }
-    }
-
-    /// The file, for a command that cannot work from a certificate.
-    pub fn source(&self) -> Result<Source, Error> {
-        let source = files::read_source(&self.file)?;
-        if self.is_certificate(&source.text) {
-            return Err(Error::new(
-                ErrorKind::Input,
-                format!("{} is a certificate, and this needs the source", source.name),
-            ));
-        }
-        Ok(source)
     }
 
     fn is_certificate(&self, text: &str) -> bool {

@@ -46,7 +46,7 @@ fn examples_keep_their_results_steps_and_bounds() {
 
 #[test]
 fn every_example_has_a_row() {
-    for folder in ["", "pure/", "paper/"] {
+    for folder in ["", "pure/", "paper/", "sized/"] {
         let files = fs::read_dir(repository().join("examples").join(folder)).unwrap();
         for file in files.map(|entry| entry.unwrap().file_name().into_string().unwrap()) {
             let Some(name) = file.strip_suffix(".str") else { continue };
@@ -60,4 +60,18 @@ fn every_rejected_example_is_refused_with_its_place() {
     let (shell, files) = (Shell::new(), fs::read_dir(repository().join("examples/reject")).unwrap());
     let refuse = |file: String| shell.run(&format!("strc check examples/reject/{file}")).fails(1, &format!("{file}:"));
     assert!(files.map(|entry| refuse(entry.unwrap().file_name().into_string().unwrap())).count() >= 12);
+}
+
+#[test]
+fn each_program_with_no_bound_keeps_its_message() {
+    let (shell, files) = (Shell::new(), fs::read_dir(repository().join("examples/sized/reject")).unwrap());
+    let mut files: Vec<_> = files.map(|entry| entry.unwrap().file_name().into_string().unwrap()).collect();
+    files.sort();
+    let refuse = |file: &String| {
+        let ended = shell.run(&format!("cd examples/sized/reject && strc check {file}"));
+        ended.fails(1, &format!("{file}:"));
+        format!("{}\n{}", shell.run(&format!("cat examples/sized/reject/{file}")).stdout, ended.stderr)
+    };
+    assert!(files.len() >= 13);
+    insta::assert_snapshot!("refusals", files.iter().map(refuse).collect::<Vec<_>>().join("\n════════\n\n"));
 }

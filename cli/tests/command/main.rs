@@ -10,4 +10,6 @@ mod golden;
 mod lambda;
 mod limits;
 mod machine;
+mod serde;
 mod shell;
+mod sized;

@@ -3,5 +3,5 @@
 mod sized;
 mod stratified;
 
-pub use sized::sized_signature;
+pub use sized::{bound_text, sized_signature};
 pub use stratified::signature;

@@ -36,6 +36,12 @@ pub fn sized_signature(core: &Core, norms: &Norms, bound: &Bound) -> Signature {
     }
 }
 
+/// The bound of any function, as `strc check` writes that of the entry.
+pub fn bound_text(bound: &Bound) -> String {
+    let sizes: Vec<_> = bound.sizes.iter().map(|it| size(it, false)).collect();
+    crate::bound::sum_text(&terms(bound, &bound.sizes), &sizes)
+}
+
 fn size(size: &kernel::Size, is_whole: bool) -> Size {
     Size {
         name: size.name.clone(),

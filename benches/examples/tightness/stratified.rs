@@ -1,11 +1,8 @@
-//! Prints the table of docs/examples.md: how far each example's bound is from its steps on its worst inputs.
+//! The examples in STR.
 
-use std::error::Error;
-use std::fs;
+use strc::{Limits, Value};
 
-use strc::{Compiler, Engine, Limits, Value};
-
-const SIZE: i64 = 1000;
+use crate::{Outcome, SIZE, load, worst};
 
 /// The name of an example, the degree of its worst case, and the inputs that are tried.
 type Row = (&'static str, &'static str, Vec<Vec<Value>>);
@@ -50,22 +47,15 @@ fn rows() -> Vec<Row> {
     ]
 }
 
-fn main() -> Result<(), Box<dyn Error>> {
+pub fn table() -> Outcome<()> {
     println!("| program | true degree | paper's degree | our degree | bound | worst steps | ratio |");
     println!("| --- | --- | --- | --- | ---: | ---: | ---: |");
     for (name, true_degree, inputs) in rows() {
-        let source = fs::read(format!("{}/../examples/{name}.str", env!("CARGO_MANIFEST_DIR")))?;
-        let program = Compiler::new().compile(name, source)?;
+        let (program, runner) = load(name)?;
         let verified = strc_kernel::Certificate::from_json(program.to_certificate().as_bytes())?.verify()?;
-        let runner = program.prepare(Engine::default())?;
-        let runs = inputs.into_iter().map(|input| runner.run(input, &Limits::new())).collect::<Result<Vec<_>, _>>()?;
-        let worst = runs.iter().max_by_key(|run| run.steps()).ok_or("no inputs")?;
-        let (bound, steps) = (u64::try_from(worst.bound())?, worst.steps());
+        let figures = worst(inputs.into_iter().map(|input| runner.run(input, &Limits::new())))?;
         let (paper, ours) = (verified.judgement().measures.degree + 1, program.bound()?.degree());
-        let ratio = bound as f64 / steps as f64;
-        println!(
-            "| [{name}](../examples/{name}.str) | {true_degree} | {paper} | {ours} | {bound} | {steps} | {ratio:.2} |"
-        );
+        println!("| [{name}](../examples/{name}.str) | {true_degree} | {paper} | {ours} | {figures} |");
     }
     Ok(())
 }
