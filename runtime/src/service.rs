@@ -3,7 +3,7 @@
 
 use crate::cell::{Cell, Header, duplicate};
 use crate::sized::{LENGTH, bytes, extend, read_float};
-use crate::{Machine, Stop};
+use crate::{Machine, Stop, locality, register};
 
 /// Each takes up to three words and returns one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -28,6 +28,8 @@ pub enum Service {
     EmitValue,
     /// Says that a loop took this many turns to build a list, whose cells after the first may then change places.
     Walked,
+    /// The same for a loop that dealt its cells to two lists. The other is in the first [result](register::RESULTS).
+    Parted,
     /// Trades fuel that has fallen below zero for more, if the run may go on.
     Refuel,
     /// Ends the run, given a [cause and a place](crate::sized::Cause::at) and the fuel.
@@ -89,6 +91,11 @@ impl Machine<'_> {
                 }
                 Service::Walked => {
                     self.locality.walked(first, second as usize, self.tables, &self.budget);
+                    0
+                }
+                Service::Parted => {
+                    let lists = [first, self.registers().get(register::RESULTS)];
+                    locality::parted(lists, second as usize, self.tables, &self.budget);
                     0
                 }
                 Service::EmitValue => {

@@ -114,10 +114,17 @@ impl Writer<'_> {
         self.builder.ins().stack_addr(WORD, slot, 0)
     }
 
-    pub(super) fn walked(&mut self, list: Value, turns: Value) {
+    pub(super) fn walked(&mut self, operands: &[Value]) {
+        let (list, turns) = (operands[0], operands[1]);
         let is_long = self.builder.ins().icmp_imm_s(IntCC::SignedGreaterThanOrEqual, turns, LONG_WALK);
         self.detour(is_long, When::RarelyTrue, [], |this| {
-            this.request(Service::Walked as u64, list, turns);
+            match operands.get(2) {
+                Some(other) => {
+                    this.set_register(register::RESULTS, *other);
+                    this.request(Service::Parted as u64, list, turns);
+                }
+                None => this.request(Service::Walked as u64, list, turns),
+            }
             []
         });
     }

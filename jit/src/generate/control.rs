@@ -198,7 +198,7 @@ impl Writer<'_> {
                     Operation::Store(word) => self.store(operands[0], word, operands[1]),
                     Operation::Free(words) => self.free(operands[0], words),
                     Operation::EndScratch => {}
-                    Operation::Walked => self.walked(operands[0], operands[1]),
+                    Operation::Walked => self.walked(operands),
                     Operation::Prefetch => self.prefetch(operands[0]),
                     Operation::Drop => self.drop_value(operands[0]),
                     _ => unreachable!("counting has removed it, or it needs its operands as they are"),

@@ -34,6 +34,7 @@ pub fn expand(routine: &mut Routine, layouts: &Layouts) {
                     writer.take(header, operands[0], last, &targets[1..]);
                     aliases.0.insert(targets[0], operands[0]);
                 }
+                Operation::Forget => {}
                 _ => {
                     operands.truncate(arity(*operation).unwrap_or(usize::MAX));
                     writer.code.push(instruction);

@@ -28,6 +28,7 @@ mod simplify;
 mod steps;
 mod thread;
 mod tidy;
+mod unroll;
 
 use std::fmt;
 
@@ -119,6 +120,19 @@ fn finish(
         layouts.never_shared(routines.iter().flat_map(|routine| duplicated(routine, &layouts)).collect());
     if options.optimise {
         each("reuse", &mut routines, &|_, routine| reuse::reuse_cells(routine, &layouts));
+    }
+    tables.shapes.iter_mut().zip(never_shared).for_each(|(shape, holds)| shape.is_never_shared = holds);
+    // From here on a reference is only a word, and nothing says who owns it.
+    let mut each = |name: &str, routines: &mut [Routine], pass: &dyn Fn(usize, &mut Routine)| {
+        routines.iter_mut().enumerate().for_each(|(index, routine)| pass(index, routine));
+        observe(name, &Listing(routines));
+    };
+    each("expand", &mut routines, &|_, routine| {
+        reuse::keep_unchanged_fields(routine, &tables.shapes);
+        expand::expand(routine, &layouts);
+        tidy::tidy(routine);
+    });
+    if options.optimise {
         each("select", &mut routines, &|_, routine| select::replace_branches(routine));
     }
     let mut is_recursive = vec![false; routines.len()];
@@ -126,20 +140,14 @@ fn finish(
         let returns_to = |id: &FunctionId| group.len() > 1 || routines[id.0].callees().any(|callee| callee == *id);
         group.iter().for_each(|id| is_recursive[id.0] = returns_to(id));
     }
-    each("steps", &mut routines, &|index, routine| steps::settle_steps(routine, is_recursive[index]));
-    for routine in &mut routines {
-        reuse::keep_unchanged_fields(routine, &reuse::sources(routine));
-        routine.blocks.iter_mut().for_each(|block| block.instructions.retain(|it| it.operation != Operation::Forget));
-        expand::expand(routine, &layouts);
-        tidy::tidy(routine);
+    each("steps", &mut routines, &|index, routine| {
+        steps::settle_steps(routine, is_recursive[index]);
         tidy::lay_out(routine);
         tidy::renumber(routine);
-    }
-    tables.shapes.iter_mut().zip(never_shared).for_each(|(shape, holds)| shape.is_never_shared = holds);
+    });
     let module = module(routines, tables);
-    observe("expand", &module);
     module.admit()?;
-    module.assert_valid("expand", Level::Form);
+    module.assert_valid("steps", Level::Form);
     Ok(module)
 }
 

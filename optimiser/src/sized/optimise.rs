@@ -10,7 +10,7 @@ use super::fuse::Fuser;
 use super::layouts::Layouts;
 use super::routine::Routine;
 use super::tidy::{renumber, tidy};
-use super::{Listing, hoist, recursion, simplify, thread};
+use super::{Listing, hoist, recursion, simplify, thread, unroll};
 use crate::Observer;
 use crate::low::FunctionId;
 
@@ -46,11 +46,16 @@ pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts
     routines.resize(all.len(), Routine::default());
     reached.iter().for_each(|id| routines[id.0] = take(&mut all[id.0]));
     observe("loops", &Listing(routines));
-    for id in reached {
+    for id in &reached {
         hoist::hoist(&mut routines[id.0], layouts);
         simplify::simplify(&mut routines[id.0], layouts);
     }
     observe("hoist", &Listing(routines));
+    for id in &reached {
+        unroll::unroll(&mut routines[id.0]);
+        simplify::simplify(&mut routines[id.0], layouts);
+    }
+    observe("unroll", &Listing(routines));
 }
 
 fn callers(routines: &[Routine], groups: &[Vec<FunctionId>]) -> Vec<usize> {
@@ -135,7 +140,7 @@ impl Optimiser<'_> {
     }
 
     fn make_loop(&mut self, id: FunctionId, group: &[FunctionId]) {
-        if recursion::make_loop(id, &mut self.routines[id.0], group, &self.effects) {
+        if recursion::make_loop(id, &mut self.routines[id.0], group, &self.effects, self.layouts) {
             clean(&mut self.routines[id.0], self.layouts);
         }
     }

@@ -10,9 +10,11 @@
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
+use strc_runtime::sized::Form;
 
 use super::calls::Effects;
 use super::flow::Flow;
+use super::layouts::Layouts;
 use super::routine::{Kind, Routine, block, callee, charge, effect, jump, tail_callee};
 use super::thread::copy_endings;
 use super::tidy::repair;
@@ -63,7 +65,13 @@ enum Carried {
 }
 
 /// `group` has the routines that may call this one again. Returns whether it made a loop.
-pub fn make_loop(id: FunctionId, routine: &mut Routine, group: &[FunctionId], effects: &[Effects]) -> bool {
+pub fn make_loop(
+    id: FunctionId,
+    routine: &mut Routine,
+    group: &[FunctionId],
+    effects: &[Effects],
+    layouts: &Layouts,
+) -> bool {
     if routine.callees().all(|callee| callee != id) {
         return false;
     }
@@ -82,10 +90,20 @@ pub fn make_loop(id: FunctionId, routine: &mut Routine, group: &[FunctionId], ef
     let carried: Vec<_> = wrappings.iter().map(|it| it.map(|it| start(routine, &mut entry, &mut first, it))).collect();
     let owes = effects[id.0].fails && turns.iter().any(|turn| tail_callee(&routine.blocks[turn.block]).is_none());
     let owed = owes.then(|| routine.fresh(Kind::Raw));
-    turns.iter().for_each(|turn| go_round(routine, turn, &carried, owed, head));
+    let is_list = |it: &usize| routine.results[*it].cell_type().is_some_and(|ty| layouts.of(ty).form == Form::List);
+    let lists: Vec<_> =
+        (0..carried.len()).filter(|it| wrappings[*it] == Some(Wrapping::Cells)).filter(is_list).collect();
+    let count = (!lists.is_empty()).then(|| routine.fresh(Kind::Raw));
+    for turn in &turns {
+        go_round(routine, turn, &carried, owed, head);
+        let counted = count.map(|it| Instruction::new(&[it], Operation::Binary(Add), &[it.into(), Constant(1)]));
+        routine.blocks[turn.block].instructions.splice(..0, counted);
+    }
+    entry.extend(count.map(|it| Instruction::new(&[it], Operation::Binary(Add), &[Constant(0); 2])));
     for index in 0..head {
         if routine.blocks[index].exit.transfer == Transfer::Return {
             leave(routine, index, &carried, owed);
+            count.inspect(|count| report_walks(routine, index, &lists, *count));
         }
     }
     let mut body = take(&mut routine.blocks[0]);
@@ -231,6 +249,16 @@ fn go_round(routine: &mut Routine, turn: &Turn, carried: &[Option<Carried>], owe
             block.exit = jump(head, &all.collect::<Vec<_>>());
         }
         routine.blocks[*index] = block;
+    }
+}
+
+/// Tells the runtime of the lists that the loop has built, so that it can [keep them in order](Operation::Walked).
+fn report_walks(routine: &mut Routine, index: usize, lists: &[usize], turns: Value) {
+    let block = &mut routine.blocks[index];
+    for alike in lists.chunk_by(|a, b| routine.results[*a] == routine.results[*b]).flat_map(|it| it.chunks(2)) {
+        let mut operands: Vec<_> = alike.iter().map(|result| block.exit.operands[*result]).collect();
+        operands.insert(1, turns.into());
+        block.instructions.push(effect(Operation::Walked, &operands));
     }
 }
 

@@ -3,18 +3,20 @@
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
+use strc_runtime::Shape;
 use strc_runtime::cell::Header;
 
 use super::flow::Flow;
 use super::layouts::Layouts;
 use super::routine::{Kind, Routine, effect};
-use crate::low::{Instruction, Operand, Operation, Value, live_in_blocks};
+use crate::low::graph::Aliases;
+use crate::low::{Instruction, Operand, Operation, Value, live_in_blocks, values};
 
 /// Only this many of the cells that were last given up are kept in mind.
 const REMEMBERED: usize = 12;
 
 /// By field, the cell and the word that it was loaded from.
-pub type Sources = FxHashMap<Operand, (Operand, u32)>;
+type Sources = FxHashMap<Operand, (Operand, u32)>;
 
 #[derive(Clone, Copy, PartialEq)]
 struct Spare {
@@ -24,7 +26,7 @@ struct Spare {
     header: Header,
 }
 
-pub fn sources(routine: &Routine) -> Sources {
+fn sources(routine: &Routine) -> Sources {
     let source = |it: &Instruction| match it.operation {
         Operation::Field(_, word) => Some((it.targets[0].into(), (it.operands[0], word))),
         _ => None,
@@ -34,6 +36,7 @@ pub fn sources(routine: &Routine) -> Sources {
 
 pub fn reuse_cells(routine: &mut Routine, layouts: &Layouts) {
     let husks = pair(routine, layouts);
+    silence_walks(routine);
     if husks.is_empty() {
         return;
     }
@@ -117,20 +120,41 @@ fn free_unused(routine: &mut Routine) {
     }
 }
 
-/// This comes last, since for counting such a field is consumed like any other.
-pub fn keep_unchanged_fields(routine: &mut Routine, sources: &Sources) {
-    let mut cells = FxHashMap::default();
-    for Instruction { targets, operation, operands } in routine.blocks.iter_mut().flat_map(|it| &mut it.instructions) {
-        match operation {
-            Operation::Own(_) => {
-                operands.truncate(1);
-                cells.insert(Operand::from(targets[0]), operands[0]);
-            }
-            Operation::Rebuild(..) => {
-                let kept: Vec<_> = unchanged(sources, cells[&operands[0]], &operands[1..]).collect();
-                kept.into_iter().for_each(|field| operands[field + 1] = Operand::Absent);
-            }
-            _ => {}
-        }
+/// This comes after the verifier, for which such a field is consumed like any other. A cell that cannot be shared
+/// is its own husk, so rebuilding it with nothing changed takes no instruction at all.
+pub fn keep_unchanged_fields(routine: &mut Routine, shapes: &[Shape]) {
+    let (sources, mut cells, mut aliases) = (sources(routine), FxHashMap::default(), Aliases::default());
+    for block in &mut routine.blocks {
+        block.instructions.retain_mut(|Instruction { targets, operation, operands }| {
+            let is_idle = match *operation {
+                Operation::Own(header) => {
+                    operands.truncate(1);
+                    cells.insert(Operand::from(targets[0]), operands[0]);
+                    shapes[header.shape()].is_never_shared
+                }
+                Operation::Rebuild(old, new) => {
+                    let kept: Vec<_> = unchanged(&sources, cells[&operands[0]], &operands[1..]).collect();
+                    kept.into_iter().for_each(|field| operands[field + 1] = Operand::Absent);
+                    old == new && operands[1..].iter().all(|field| *field == Operand::Absent)
+                }
+                _ => false,
+            };
+            aliases.0.extend(is_idle.then(|| (targets[0], operands[0])));
+            !is_idle
+        });
     }
+    aliases.apply(&mut routine.blocks);
+}
+
+/// Only a loop that links old cells in a new order can scatter a list, so no other reports its walks.
+fn silence_walks(routine: &mut Routine) {
+    let is_linked =
+        |it: &&Instruction| matches!(it.operation, Operation::Rebuild(..)) && it.operands.contains(&Operand::Absent);
+    let linked: Vec<_> = routine.instructions().filter(is_linked).map(|it| routine.kind(it.targets[0])).collect();
+    let kinds = &routine.kinds;
+    let is_silent = |it: &Instruction| {
+        it.operation == Operation::Walked
+            && values(&it.operands[..1]).all(|list| !linked.contains(&kinds[list.index()]))
+    };
+    routine.blocks.iter_mut().for_each(|block| block.instructions.retain(|it| !is_silent(it)));
 }

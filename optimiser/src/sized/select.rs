@@ -1,6 +1,7 @@
 //! Replaces a branch between two short stretches of arithmetic by both of them and a choice of their results.
 //!
-//! The steps are chosen in the same way as the results, so the arm that is not taken is never charged.
+//! The steps are chosen in the same way as the results, so the arm that is not taken is never charged. Arms that each
+//! fill a hole, as those of a merge do, become one store of a choice.
 
 use std::mem::take;
 
@@ -11,10 +12,10 @@ use super::tidy::tidy;
 use crate::Operator::{self, Add, Subtract};
 use crate::low::Operand::Constant;
 use crate::low::graph::{Aliases, predecessors};
-use crate::low::{Block, FloatOperator, Instruction, Operand, Operation, Test, Transfer, Value};
+use crate::low::{Block, FloatOperator, Instruction, Operand, Operation, Test, Transfer};
 
 /// The most instructions of both arms, and results that differ, together.
-const MOST_WORK: usize = 8;
+const MOST_WORK: usize = 10;
 
 pub fn replace_branches(routine: &mut Routine) {
     let mut entries: Vec<_> = predecessors(&routine.blocks).iter().map(|entries| entries.len()).collect();
@@ -54,7 +55,7 @@ fn is_cheap(instruction: &Instruction) -> bool {
     match instruction.operation {
         Operation::Binary(Operator::Divide | Operator::Remainder) => matches!(instruction.operands[1], Constant(_)),
         Operation::Float(Divide | Floor | SquareRoot) => false,
-        operation => is_harmless(operation) || operation == Operation::Charge,
+        operation => is_harmless(operation) || matches!(operation, Operation::Charge | Operation::Store(_)),
     }
 }
 
@@ -65,18 +66,17 @@ fn is_worthwhile(routine: &Routine, yes: &Block, no: &Block) -> bool {
         return false;
     }
     let mut differing = (0..yes.exit.operands.len()).filter(|it| yes.exit.operands[*it] != no.exit.operands[*it]);
-    // A choice of floats is a branch again on some processors, and a choice of owners would leave one unreleased.
+    let stores = |arm: &Block| stores(&arm.instructions).map(|store| store.operation).collect::<Vec<_>>();
+    let is_float = |it: usize| [yes, no].iter().any(|arm| routine.kind(arm.exit.operands[it]) == Kind::Float);
+    // A choice of floats is a branch again on some processors.
     work(yes) + work(no) + differing.clone().count() <= MOST_WORK
         && yes.instructions.iter().chain(&no.instructions).all(is_cheap)
-        && differing.all(|position| matches!(passed_kind(routine, yes, position), Kind::Raw | Kind::Lent(_)))
+        && stores(yes) == stores(no)
+        && !differing.any(is_float)
 }
 
-fn passed_kind(routine: &Routine, arm: &Block, position: usize) -> Kind {
-    let parameter = |join: &usize| -> Option<Value> { routine.blocks[*join].parameters.get(position).copied() };
-    match arm.exit.targets.first() {
-        Some(join) => parameter(join).map_or(Kind::Raw, |it| routine.kind(it)),
-        None => routine.results[position],
-    }
+fn stores(code: &[Instruction]) -> impl Iterator<Item = &Instruction> {
+    code.iter().filter(|instruction| matches!(instruction.operation, Operation::Store(_)))
 }
 
 struct Merger<'a> {
@@ -89,18 +89,19 @@ struct Merger<'a> {
 
 impl Merger<'_> {
     fn merge(&mut self, mut yes: Block, mut no: Block) {
+        let paired: Vec<_> = stores(&yes.instructions).cloned().zip(stores(&no.instructions).cloned()).collect();
         let [(fixed_yes, other_yes), (fixed_no, other_no)] = [&mut yes, &mut no].map(|arm| self.absorb(arm));
         let common = fixed_yes.min(fixed_no);
         self.block.instructions.push(charge(Constant(common)));
         let steps = [(other_yes, fixed_yes), (other_no, fixed_no)]
             .map(|(other, fixed)| self.binary(Add, other, Constant(fixed - common)));
-        let steps = self.select(Kind::Raw, steps[0], steps[1]);
+        let steps = self.select(steps[0], steps[1]);
         self.block.instructions.push(charge(steps));
-        for (position, other) in no.exit.operands.into_iter().enumerate() {
-            let own = yes.exit.operands[position];
-            let is_lent = [own, other].iter().find_map(|it| self.routine.kind(*it).cell_type());
-            yes.exit.operands[position] = self.select(is_lent.map_or(Kind::Raw, Kind::Lent), own, other);
+        for (mut store, other) in paired {
+            store.operands.iter_mut().zip(other.operands).for_each(|(own, other)| *own = self.select(*own, other));
+            self.block.instructions.push(store);
         }
+        yes.exit.operands.iter_mut().zip(no.exit.operands).for_each(|(own, other)| *own = self.select(*own, other));
         self.block.exit = yes.exit;
     }
 
@@ -111,6 +112,7 @@ impl Merger<'_> {
             match (instruction.operation, &instruction.operands[..]) {
                 (Operation::Charge, &[Constant(steps)]) => fixed += steps,
                 (Operation::Charge, &[steps]) => other = self.binary(Add, other, steps),
+                (Operation::Store(_), _) => {}
                 _ => self.block.instructions.push(instruction),
             }
         }
@@ -124,7 +126,7 @@ impl Merger<'_> {
         }
     }
 
-    fn select(&mut self, kind: Kind, yes: Operand, no: Operand) -> Operand {
+    fn select(&mut self, yes: Operand, no: Operand) -> Operand {
         let is_next = |a: Operand, b: Operand| match (a, b) {
             (Constant(a), Constant(b)) => a.wrapping_sub(b) == 1,
             _ => self.increments.get(&a) == Some(&b),
@@ -133,7 +135,12 @@ impl Merger<'_> {
             _ if yes == no => yes,
             _ if is_next(yes, no) => self.binary(Add, no, self.condition),
             _ if is_next(no, yes) => self.binary(Subtract, no, self.condition),
-            _ => self.routine.push(&mut self.block.instructions, kind, Operation::Select, &[self.condition, yes, no]),
+            _ => self.routine.push(
+                &mut self.block.instructions,
+                Kind::Raw,
+                Operation::Select,
+                &[self.condition, yes, no],
+            ),
         }
     }
 }

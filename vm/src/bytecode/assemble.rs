@@ -320,7 +320,11 @@ impl Assembler<'_> {
                 Instruction::Construct { to, fields: self.fields(Some(Header::INTEGER), &[Operand::Absent]) }
             }
             Operation::EndScratch => Instruction::Free { cell: self.slot(operands, 0), size: 2 },
-            Operation::Walked => Instruction::Walked { list: self.slot(operands, 0), turns: self.slot(operands, 1) },
+            Operation::Walked => Instruction::Walked {
+                list: self.slot(operands, 0),
+                turns: self.slot(operands, 1),
+                other: (operands.len() > 2).then(|| self.slot(operands, 2)),
+            },
             Operation::Share => Instruction::Share { to, from: self.slot(operands, 0) },
             Operation::Duplicate => {
                 let from = self.slot(operands, 0);

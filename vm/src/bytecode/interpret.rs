@@ -275,9 +275,13 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 Steal(Binary { to, a, b }) => {
                     frame.set(to, machine.serve(Service::Steal, [frame.get(a), read(frame, b), 0])?)
                 }
-                Walked { list, turns } => {
+                Walked { list, turns, other } => {
                     if frame.get(turns) as i64 >= LONG_WALK {
-                        machine.serve(Service::Walked, [frame.get(list), frame.get(turns), 0])?;
+                        machine.registers().set(register::RESULTS, frame.get(other.unwrap_or(ZERO)));
+                        machine.serve(
+                            if other.is_some() { Service::Parted } else { Service::Walked },
+                            [frame.get(list), frame.get(turns), 0],
+                        )?;
                     }
                 }
                 Below(Binary { to, a, b }) => frame.set(to, (frame.get(a) < read(frame, b)).into()),

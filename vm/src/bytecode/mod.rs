@@ -213,6 +213,7 @@ enum Instruction {
     Walked {
         list: Slot,
         turns: Slot,
+        other: Option<Slot>,
     },
     Poll,
     Below(Binary),

@@ -149,7 +149,6 @@ impl Checker<'_> {
             Replace(header) => (&[vec![Reference, Number], self.fields(header)].concat(), Reference),
             Append(header) => (&[vec![Reference], self.fields(header)].concat(), Reference),
             Serve(_) => (&[Word; 3], Word),
-            Select if self.function.class(targets[0]) == Class::Lent => (&[Number, Reference, Reference], Reference),
             Item(_) => (&[Number; 2], Number),
             Find => (&[Number; 4], Number),
             Poll | Below | Checked(_) | Float(_) | FloatCompare(_) | Literal(_) | Mismatch => (&[Number; 3], Number),

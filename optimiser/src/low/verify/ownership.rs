@@ -113,9 +113,6 @@ impl<'a> Path<'a> {
             }
             Scratch => self.roots.extend(self.module.tables.sized.is_some().then(|| Operand::from(targets[0]))),
             Load(_) if self.roots.contains(&operands[0]) => {}
-            Select if self.function.class(targets[0]) == Class::Lent => {
-                return operands.iter().try_for_each(|operand| self.look(*operand));
-            }
             Call(Callee::Direct(id)) => {
                 self.pass(operands, &self.module.functions[id.0], 0)?;
                 targets.iter().for_each(|target| self.gain(*target));
