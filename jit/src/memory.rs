@@ -26,8 +26,20 @@ struct Code(Mutex<Option<JITModule>>);
 impl Jit {
     pub fn new(module: &Module) -> Result<Self, Error> {
         require_executable_memory()?;
+        // Nearly every program fits the first range, and a host may hold thousands of them.
+        let parts = parts(module);
+        Self::within(module, (16 << 10) + parts * 256).or_else(|error| match error {
+            Error::Cranelift(_) => Self::within(module, (16 << 20) + parts * (4 << 10)),
+            other => Err(other),
+        })
+    }
+
+    /// All the code gets one range of addresses. A call reaches only 2 GiB, and pages that are mapped one by one may
+    /// lie on both sides of another run's stack.
+    fn within(module: &Module, bytes: usize) -> Result<Self, Error> {
+        let arena = ArenaMemoryProvider::new_with_size(bytes.min(1 << 30)).map_err(|_| NO_MEMORY)?;
         let mut builder = JITBuilder::with_isa(target(Purpose::Memory)?, default_libcall_names());
-        builder.memory_provider(Box::new(reserve(module)?));
+        builder.memory_provider(Box::new(arena));
         let mut code = Code(Mutex::default());
         let output = code.module().insert(JITModule::new(builder));
         let entry = Generator::new(output, module, None)?.program()?;
@@ -51,14 +63,9 @@ fn require_executable_memory() -> Result<(), Error> {
     page.make_exec().map(drop).map_err(|_| Error::Unavailable("the system denies executable memory"))
 }
 
-/// One range of addresses for all the code. A call reaches only 2 GiB, and pages that are mapped one by one may lie
-/// on both sides of another run's stack.
-fn reserve(module: &Module) -> Result<ArenaMemoryProvider, Error> {
+fn parts(module: &Module) -> usize {
     let blocks = module.functions.iter().flat_map(|function| &function.blocks);
-    let parts: usize = blocks.map(|block| 1 + block.instructions.len() + block.operands().count()).sum();
-    // It is far more than the code takes, but only the pages that are written cost memory.
-    let bytes = ((16 << 20) + parts * (4 << 10)).min(1 << 30);
-    ArenaMemoryProvider::new_with_size(bytes).map_err(|_| NO_MEMORY)
+    blocks.map(|block| 1 + block.instructions.len() + block.operands().count()).sum()
 }
 
 impl Code {

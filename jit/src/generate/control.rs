@@ -23,11 +23,15 @@ enum Code {
     At(Value),
 }
 
-/// By block, whether it comes after the function's loop. Such blocks are laid out last, so that a turn runs straight.
+/// By block, whether it comes after the function's one loop, or can only fail. Such blocks are laid out last, so that
+/// a turn runs straight.
 fn ways_out(function: &Function) -> Vec<bool> {
-    let mut leaves = vec![function.has_loop; function.blocks.len()];
-    for (index, block) in function.blocks.iter().enumerate().rev() {
-        leaves[index] &= block.exit.targets.iter().all(|target| *target != LOOP_HEAD && leaves[*target]);
+    let mut leaves = vec![false; function.blocks.len()];
+    for (index, block) in function.blocks.iter().enumerate().skip(1).rev() {
+        leaves[index] = match &block.exit.targets[..] {
+            [] => function.has_loop || block.fails(),
+            targets => targets.iter().all(|target| leaves[*target]),
+        };
     }
     leaves
 }
@@ -65,7 +69,7 @@ impl Writer<'_> {
         let mut has_called = vec![false; blocks.len()];
         let checked = if function.has_loop { Some(LOOP_HEAD) } else { (calls || goes_on).then_some(0) };
         for (index, block) in function.blocks.iter().enumerate() {
-            self.enter(blocks[index], leaves[index] || block.fails());
+            self.enter(blocks[index], leaves[index]);
             if checked == Some(index) && must_check {
                 self.check_fuel(fuel);
             }

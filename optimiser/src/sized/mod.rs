@@ -10,6 +10,7 @@
 mod anchors;
 mod build;
 mod calls;
+mod copies;
 mod expand;
 mod facts;
 mod flow;
@@ -28,7 +29,6 @@ mod simplify;
 mod steps;
 mod thread;
 mod tidy;
-mod unroll;
 
 use std::fmt;
 

@@ -10,7 +10,7 @@ use super::fuse::Fuser;
 use super::layouts::Layouts;
 use super::routine::Routine;
 use super::tidy::{renumber, tidy};
-use super::{Listing, hoist, recursion, simplify, thread, unroll};
+use super::{Listing, copies, hoist, recursion, simplify, thread};
 use crate::Observer;
 use crate::low::FunctionId;
 
@@ -47,12 +47,13 @@ pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts
     reached.iter().for_each(|id| routines[id.0] = take(&mut all[id.0]));
     observe("loops", &Listing(routines));
     for id in &reached {
+        copies::follow_cells(&mut routines[id.0]);
         hoist::hoist(&mut routines[id.0], layouts);
         simplify::simplify(&mut routines[id.0], layouts);
     }
     observe("hoist", &Listing(routines));
     for id in &reached {
-        unroll::unroll(&mut routines[id.0]);
+        copies::unroll(&mut routines[id.0]);
         simplify::simplify(&mut routines[id.0], layouts);
     }
     observe("unroll", &Listing(routines));

@@ -9,6 +9,7 @@ use std::mem::take;
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::anchors::Anchors;
+use super::copies::peel;
 use super::flow::Flow;
 use super::items::Removals;
 use super::layouts::Layouts;
@@ -53,9 +54,16 @@ pub fn count_references(routines: &[Routine], root: FunctionId, layouts: &Layout
     while let Some((id, lent)) = versions.all.get(counted.len()) {
         let mut routine = routines[id.0].clone();
         lent.iter().for_each(|position| lend(&mut routine.kinds, routine.blocks[0].parameters[*position]));
-        let flow = Flow::new(&routine.blocks);
-        let live = live_in_blocks(&routine.blocks, |value| routine.is_counted(value));
-        let anchors = Anchors::new(&routine, &flow, &live, &removals.endangered(&routine, &flow, &live));
+        let analyse = |routine: &Routine| {
+            let flow = Flow::new(&routine.blocks);
+            let live = live_in_blocks(&routine.blocks, |value| routine.is_counted(value));
+            (Anchors::new(routine, &flow, &live, &removals.endangered(routine, &flow, &live)), flow, live)
+        };
+        let (mut anchors, mut flow, mut live) = analyse(&routine);
+        if is_worth_peeling(&routine, *id, &anchors) {
+            peel(&mut routine);
+            (anchors, flow, live) = analyse(&routine);
+        }
         for parameter in routine.blocks.iter().flat_map(|block| &block.parameters).filter(|it| anchors.has_anchor(**it))
         {
             lend(&mut routine.kinds, *parameter);
@@ -75,6 +83,20 @@ pub fn count_references(routines: &[Routine], root: FunctionId, layouts: &Layout
         counted.push(routine);
     }
     counted
+}
+
+/// A recursion that is partly a loop often takes only one turn. If a later turn owns what the first is lent, the first
+/// would have to take a reference too.
+fn is_worth_peeling(routine: &Routine, id: FunctionId, anchors: &Anchors) -> bool {
+    const LARGEST: usize = 200;
+    let entry = &routine.blocks[0].exit;
+    let is_taken = |(argument, parameter): (&Operand, &Value)| {
+        matches!(routine.kind(*argument), Kind::Lent(_)) && !anchors.has_anchor(*parameter)
+    };
+    entry.transfer == Transfer::Jump
+        && entry.operands.iter().zip(&routine.blocks[1].parameters).any(is_taken)
+        && routine.callees().any(|callee| callee == id)
+        && routine.size() <= LARGEST
 }
 
 fn lend(kinds: &mut [Kind], parameter: Value) {
