@@ -10,15 +10,32 @@ pub struct Strict<T>(pub T);
 
 type Names = &'static [&'static str];
 
+/// For what has parts.
+macro_rules! wrap {
+    ($($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+            self.0.$method(Strict(visitor))
+        }
+    )*};
+}
+
+macro_rules! keep {
+    ($($method:ident)*) => {$(
+        fn $method<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
+            self.0.$method(visitor)
+        }
+    )*};
+}
+
 impl<'de, D: Deserializer<'de>> Deserializer<'de> for Strict<D> {
     type Error = D::Error;
 
-    fn deserialize_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-        self.0.deserialize_any(Strict(visitor))
-    }
+    // Each asks for just its own kind, since the code of `deserialize_any` is large and is made anew for each type.
+    wrap! { deserialize_any deserialize_map deserialize_seq deserialize_option }
+    keep! { deserialize_bool deserialize_u8 deserialize_u32 deserialize_u64 deserialize_string deserialize_ignored_any }
 
-    fn deserialize_map<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-        self.0.deserialize_map(Strict(visitor))
+    fn deserialize_tuple<V: Visitor<'de>>(self, _: usize, visitor: V) -> Result<V::Value, D::Error> {
+        self.deserialize_seq(visitor)
     }
 
     fn deserialize_struct<V: Visitor<'de>>(self, _: &str, _: Names, visitor: V) -> Result<V::Value, D::Error> {
@@ -33,22 +50,11 @@ impl<'de, D: Deserializer<'de>> Deserializer<'de> for Strict<D> {
         Err(Error::custom("a name that takes nothing must be a plain string"))
     }
 
-    fn deserialize_option<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-        self.0.deserialize_option(Strict(visitor))
-    }
-
     fn deserialize_newtype_struct<V: Visitor<'de>>(self, _: &str, visitor: V) -> Result<V::Value, D::Error> {
         visitor.visit_newtype_struct(self)
     }
 
-    fn deserialize_ignored_any<V: Visitor<'de>>(self, visitor: V) -> Result<V::Value, D::Error> {
-        self.0.deserialize_ignored_any(visitor)
-    }
-
-    serde::forward_to_deserialize_any! {
-        bool i8 i16 i32 i64 u8 u16 u32 u64 f32 f64 char str string bytes byte_buf unit_struct seq tuple tuple_struct
-        identifier
-    }
+    serde::forward_to_deserialize_any! { i8 i16 i32 i64 u16 f32 f64 char str bytes byte_buf unit_struct tuple_struct identifier }
 }
 
 macro_rules! pass_on {

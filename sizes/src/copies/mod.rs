@@ -13,6 +13,8 @@ mod infer;
 mod rewrite;
 mod solve;
 
+use std::ops::Range;
+
 use strc_kernel::Fault;
 use strc_kernel::sized::uniqueness::{Ownership, Positions};
 use strc_kernel::sized::{Core, Effort, FunctionId, PlaceId, Variable};
@@ -61,12 +63,17 @@ pub fn insert(core: &mut Core) -> Result<Copies, Fault> {
     if !core.writes() {
         return Ok(Copies::default());
     }
-    let mut best = Trial::new(core.clone())?;
-    for _ in 0..MOST_ROUNDS {
-        let Some(better) = best.with_reads_first()? else { break };
-        best = better;
+    let mut best = Trial::new(core.clone(), Vec::new())?;
+    if !best.copies.inserted.is_empty() {
+        // A write to a row needs both the second rewrite and the third, so the third starts out everywhere.
+        let makes = rewrite::repetitions(core, &Positions::new(core, &Effort::default())?);
+        let mut rewritten = Trial::new(core.clone(), makes)?;
+        for _ in 0..MOST_ROUNDS {
+            let Some(better) = rewritten.with_reads_first()? else { break };
+            rewritten = better;
+        }
+        best = rewritten.with_fewer_makes()?;
     }
-    best = best.with_distinct_items()?;
     *core = best.after;
     Ok(best.copies)
 }
@@ -74,14 +81,17 @@ pub fn insert(core: &mut Core) -> Result<Copies, Fault> {
 /// A core, before and after it gets its copies.
 struct Trial {
     before: Core,
+    /// Those whose items are to be copies.
+    makes: Vec<(FunctionId, Variable)>,
     after: Core,
     copies: Copies,
 }
 
 impl Trial {
-    fn new(before: Core) -> Result<Self, Fault> {
+    fn new(before: Core, makes: Vec<(FunctionId, Variable)>) -> Result<Self, Fault> {
         let mut after = before.clone();
-        Ok(Self { copies: solve(&mut after)?, before, after })
+        rewrite::separate_items(&mut after, &makes, &Positions::new(&before, &Effort::default())?);
+        Ok(Self { copies: solve(&mut after)?, before, makes, after })
     }
 
     fn copies_in(&self, function: FunctionId) -> impl Iterator<Item = &Copied> {
@@ -100,39 +110,29 @@ impl Trial {
             self.copies_in(*id).for_each(|copy| rewrite::measure_first(&mut core, *id, copy.target));
             rewrite::take_items_out(&mut core, *id, &positions);
         }
-        let mut trial = Self::new(core)?;
+        let mut trial = Self::new(core, self.makes.clone())?;
         let failed: Vec<_> =
             changed.extract_if(.., |id| trial.copies_in(*id).count() >= self.copies_in(*id).count()).collect();
         if changed.is_empty() || failed.is_empty() {
             return Ok(failed.is_empty().then_some(trial));
         }
         failed.iter().for_each(|id| trial.before.functions[id.index()] = self.before.function(*id).clone());
-        Self::new(trial.before).map(Some)
+        Self::new(trial.before, trial.makes).map(Some)
     }
 
-    /// The third, at all uses of `make` at once, and then at as few as save as much.
-    fn with_distinct_items(self) -> Result<Self, Fault> {
-        if self.copies.inserted.is_empty() {
-            return Ok(self);
-        }
-        let positions = Positions::new(&self.before, &Effort::default())?;
-        let attempt = |makes: &[_]| {
-            let mut core = self.before.clone();
-            rewrite::separate_items(&mut core, makes, &positions);
-            Self::new(core)
+    /// Undoes the third wherever it saves nothing.
+    fn with_fewer_makes(mut self) -> Result<Self, Fault> {
+        let without = |this: &Self, range: Range<usize>| {
+            let trial =
+                Self::new(this.before.clone(), [&this.makes[..range.start], &this.makes[range.end..]].concat())?;
+            Ok::<_, Fault>((trial.copies.inserted.len() <= this.copies.inserted.len()).then_some(trial))
         };
-        let mut makes = rewrite::repetitions(&self.before, &positions);
-        let mut best = attempt(&makes)?;
-        if best.copies.inserted.len() >= self.copies.inserted.len() {
-            return Ok(self);
+        if let Some(plain) = without(&self, 0..self.makes.len())? {
+            return Ok(plain);
         }
-        for index in (0..makes.len()).rev().take(MOST_TRIALS) {
-            let fewer = [&makes[..index], &makes[index + 1..]].concat();
-            let trial = attempt(&fewer)?;
-            if trial.copies.inserted.len() <= best.copies.inserted.len() {
-                (makes, best) = (fewer, trial);
-            }
+        for index in (0..self.makes.len()).rev().take(MOST_TRIALS) {
+            self = without(&self, index..index + 1)?.unwrap_or(self);
         }
-        Ok(best)
+        Ok(self)
     }
 }
