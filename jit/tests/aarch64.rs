@@ -3,7 +3,9 @@
 use std::fs;
 use std::path::Path;
 
-use strc_frontend::Source;
+use strc_frontend::sized::Specialised;
+use strc_frontend::{Source, Typed};
+use strc_kernel::sized::{Bound, Effort, Norms};
 
 const TEN_RESULTS: &str = r"def main (n : Nat) : Int =
   let (a, b, c, d, e, f, g, h, i, j) = n (\(a, b, c, d, e, f, g, h, i, j). (b, c, d, e, f, g, h, i, j, a)) (0, 1, 2, 3, 4, 5, 6, 7, 8, 9) in
@@ -12,15 +14,25 @@ const TEN_RESULTS: &str = r"def main (n : Nat) : Int =
 /// The number of AArch64 in the header of an ELF file.
 const MACHINE: [u8; 2] = [183, 0];
 
-/// Returns whether it is a program that can run.
+/// Returns whether it is a program that can run. A sized one needs no bound for this.
 fn compiles(name: &str, text: String) -> bool {
-    let Ok(compiled) = strc_frontend::compile(Source { name: name.into(), text }, "main", &|_| Err(String::new()))
-    else {
-        return false;
+    let checked = strc_frontend::check(Source { name: name.into(), text }, "main", &|_| Err(String::new()), None);
+    let (module, signature) = match checked.map(|checked| checked.typed) {
+        Ok(Typed::Stratified(ref compiled)) if let Some(program) = compiled.verified.program() => {
+            (strc_optimiser::compile(program, &Default::default()), strc_host::signature(program))
+        }
+        Ok(Typed::Sized(Specialised { mut core, .. })) => {
+            strc_sizes::copies::insert(&mut core).unwrap();
+            let (norms, bound) =
+                (Norms::new(&core, &Effort::default()).unwrap(), Bound { sizes: vec![], terms: vec![] });
+            (
+                strc_optimiser::sized::compile(&core, &Default::default()),
+                strc_host::sized_signature(&core, &norms, &bound),
+            )
+        }
+        _ => return false,
     };
-    let Some(program) = compiled.verified.program() else { return false };
-    let module = strc_optimiser::compile(program, &Default::default()).unwrap();
-    let object = strc_jit::foreign_object("aarch64-unknown-linux-gnu", &module, &strc_host::signature(program));
+    let object = strc_jit::foreign_object("aarch64-unknown-linux-gnu", &module.unwrap(), &signature);
     assert_eq!(object.unwrap_or_else(|error| panic!("{name}: {error}"))[18..20], MACHINE);
     true
 }
@@ -38,5 +50,5 @@ fn examples_in(folder: &Path) -> usize {
 #[test]
 fn every_example_compiles() {
     assert!(compiles("ten results", TEN_RESULTS.into()));
-    assert!(examples_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples")) >= 15);
+    assert!(examples_in(&Path::new(env!("CARGO_MANIFEST_DIR")).join("../examples")) >= 50);
 }

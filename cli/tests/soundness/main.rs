@@ -2,10 +2,10 @@
 //!
 //! The long hunt takes its seeds from the environment:
 //!
-//!     SEEDS=0..250000 cargo test --release -p strc --test soundness -- --ignored --nocapture hunt
+//!     SEEDS=0..250000 cargo test --release -p strc --test soundness -- --ignored --nocapture --exact the_long_hunt
 //!
 //! It shrinks and prints the first fault of each kind. With `CASE=file` it saves each program there before it tries it.
-//! If one crashes the process, the same command with `shrink_a_crash` for `hunt` shrinks that file.
+//! If one crashes the process, the same command with `shrink_a_crash` as the name shrinks that file.
 
 mod certificates;
 mod generator;
@@ -15,6 +15,7 @@ mod native;
 mod oracle;
 mod reducer;
 mod shrink;
+mod sized;
 mod tokens;
 
 use std::collections::BTreeMap;
@@ -80,8 +81,7 @@ struct Tally {
 fn hunt(seeds: Range<u64>, rarity: [u64; 3]) -> Tally {
     let (examples, mut tally) = (examples(), Tally::default());
     for seed in seeds {
-        let deeper = [Depth::Stress, Depth::Jit, Depth::Native].into_iter().zip(rarity);
-        let depth = deeper.rev().find(|(_, rarity)| seed.is_multiple_of(*rarity)).map_or(Depth::Vm, |(depth, _)| depth);
+        let depth = Depth::of(seed, rarity);
         let (origin, sources) = case(seed, &examples);
         if let Some(path) = env::var_os("CASE") {
             fs::write(path, format!("-- {seed}\n{}", sources.joined())).unwrap();
@@ -137,16 +137,20 @@ fn the_examples_are_sound() {
 #[test]
 #[ignore = "takes as long as SEEDS asks for"]
 fn the_long_hunt() {
-    let seeds = env::var("SEEDS").unwrap_or_else(|_| "0..250000".into());
-    let (first, end) = seeds.split_once("..").expect("SEEDS is a range, such as 0..1000");
+    let seeds = seeds();
     std::panic::set_hook(Box::new(|_| ()));
-    let Tally { programs, depths, faults } =
-        on_a_deep_stack(|| hunt(first.parse().unwrap()..end.parse().unwrap(), [4, 16, 4000]));
+    let Tally { programs, depths, faults } = on_a_deep_stack(|| hunt(seeds.clone(), [4, 16, 4000]));
     println!(
-        "seeds {seeds}\n(tried, accepted): {programs:?}\n(programs, inputs) on the VM, in stress, on the JIT, native: {depths:?}"
+        "seeds {seeds:?}\n(tried, accepted): {programs:?}\n(programs, inputs) on the VM, in stress, on the JIT, native: {depths:?}"
     );
     faults.iter().for_each(|(kind, (count, _))| println!("{count} × {kind}"));
     assert!(faults.is_empty());
+}
+
+fn seeds() -> Range<u64> {
+    let seeds = env::var("SEEDS").unwrap_or_else(|_| "0..250000".into());
+    let (first, end) = seeds.split_once("..").expect("SEEDS is a range, such as 0..1000");
+    first.parse().unwrap()..end.parse().unwrap()
 }
 
 /// The seed and the text of the program in the file `CASE`.
@@ -166,13 +170,16 @@ fn one_case() {
 #[test]
 #[ignore = "needs CASE"]
 fn shrink_a_crash() {
-    let file = tempfile::NamedTempFile::new().unwrap();
+    shrink_for("one_case");
+}
+
+fn shrink_for(test: &str) {
+    let (file, (seed, text)) = (tempfile::NamedTempFile::new().unwrap(), saved_case());
     let crashes = |text: &str| {
-        fs::write(&file, text).unwrap();
+        fs::write(&file, format!("-- {seed}\n{text}")).unwrap();
         let mut child = Command::new(env::current_exe().unwrap());
-        child.args(["--ignored", "one_case"]).env("CASE", file.path()).output().unwrap().status.code().is_none()
+        child.args(["--ignored", "--exact", test]).env("CASE", file.path()).output().unwrap().status.code().is_none()
     };
-    let (_, text) = saved_case();
     assert!(crashes(&text), "it does not crash");
     println!("{}", shrink::shrink(&text, crashes));
 }

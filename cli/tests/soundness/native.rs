@@ -8,16 +8,16 @@ use strc_optimiser::Module;
 use strc_runtime::{Outcome, Packed};
 use tempfile::TempDir;
 
-pub struct Executable<'a> {
+pub struct Executable {
     folder: TempDir,
-    signature: &'a Signature,
+    signature: Signature,
 }
 
-impl<'a> Executable<'a> {
-    pub fn new(module: &Module, signature: &'a Signature) -> Self {
+impl Executable {
+    pub fn new(module: &Module, signature: &Signature) -> Self {
         let folder = tempfile::tempdir().unwrap();
         strc_jit::link(&strc_jit::object(module, signature).unwrap(), &folder.path().join("program")).unwrap();
-        Self { folder, signature }
+        Self { folder, signature: signature.clone() }
     }
 
     pub fn run(&self, arguments: &[Packed]) -> Output {

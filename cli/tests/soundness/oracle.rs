@@ -28,6 +28,14 @@ pub enum Depth {
     Native,
 }
 
+impl Depth {
+    /// One seed in `rarity[k]` is tried at the depth after the `k`th.
+    pub fn of(seed: u64, rarity: [u64; 3]) -> Self {
+        let deeper = [Self::Stress, Self::Jit, Self::Native].into_iter().zip(rarity);
+        deeper.rev().find(|(_, rarity)| seed.is_multiple_of(*rarity)).map_or(Self::Vm, |(depth, _)| depth)
+    }
+}
+
 #[derive(Debug)]
 pub enum Verdict {
     Refused,
@@ -37,7 +45,12 @@ pub enum Verdict {
 
 /// The first line of a fault says what kind it is, and stays the same as the program is shrunk.
 pub fn judge(sources: &Sources, seed: u64, depth: Depth) -> Result<Verdict, String> {
-    catch_unwind(AssertUnwindSafe(|| examine(sources, seed, depth))).unwrap_or_else(|panic| {
+    catching(|| examine(sources, seed, depth))
+}
+
+/// A panic is a fault like any other.
+pub fn catching<T>(work: impl FnOnce() -> Result<T, String>) -> Result<T, String> {
+    catch_unwind(AssertUnwindSafe(work)).unwrap_or_else(|panic| {
         let message = panic.downcast_ref::<String>().map(String::as_str).or(panic.downcast_ref::<&str>().copied());
         let kind: String = message.unwrap_or_default().chars().take_while(|it| !it.is_ascii_digit()).collect();
         Err(format!("panic: {kind}\n{}", message.unwrap_or_default()))
