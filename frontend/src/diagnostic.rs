@@ -127,7 +127,7 @@ impl Report {
     }
 
     #[must_use]
-    pub(crate) fn followed_by(mut self, others: impl IntoIterator<Item = Diagnostic>) -> Self {
+    pub fn followed_by(mut self, others: impl IntoIterator<Item = Diagnostic>) -> Self {
         self.diagnostics.extend(others);
         self
     }

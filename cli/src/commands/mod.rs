@@ -8,6 +8,7 @@ mod code;
 mod completions;
 mod explain;
 mod flags;
+mod fmt;
 mod infer;
 mod machine;
 mod normalize;
@@ -70,6 +71,7 @@ commands! {
     Verify => verify,
     Explain => explain,
     Bench => bench,
+    Fmt => fmt,
     Infer => infer,
     Normalize => normalize,
     Machine => machine,
