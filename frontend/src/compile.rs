@@ -65,7 +65,7 @@ pub(crate) fn with_modules<T>(
     then: impl FnOnce(&mut Modules) -> Fallible<T>,
 ) -> Result<T, Rejection> {
     with_stack(|| {
-        let names: Rc<Resolved> = names::resolve(source, load).into();
+        let names: Rc<Resolved> = names::resolve(source, load, false).into();
         let done = match names.has_errors() {
             true => Err(Vec::new()),
             false => {

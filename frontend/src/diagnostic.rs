@@ -122,7 +122,7 @@ impl Report {
         Self::among([source.clone()].into(), diagnostic)
     }
 
-    pub(crate) fn among(sources: Arc<[Source]>, diagnostic: Diagnostic) -> Self {
+    pub fn among(sources: Arc<[Source]>, diagnostic: Diagnostic) -> Self {
         Self { sources, diagnostics: vec![diagnostic] }
     }
 

@@ -13,6 +13,7 @@ use crate::ml::{self, Typing};
 use crate::modules::Modules;
 use crate::names::{self, FunctionId, ItemId, Origin, Resolved};
 use crate::sized::{self, Specialised};
+use crate::types::Printer;
 use crate::{Compiled, Diagnostic, Kind, Load, Rejection, Report, Source};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -51,7 +52,16 @@ pub struct Analysis {
 
 impl Analysis {
     pub fn new(source: Source, load: Load) -> Self {
-        Self { names: names::resolve(source, load).into(), typing: OnceCell::new(), entry: OnceCell::new() }
+        Self::of(names::resolve(source, load, false))
+    }
+
+    /// Of the text of a module of `base`.
+    pub fn of_library(source: Source) -> Self {
+        Self::of(names::resolve(source, &|_| Err("it is no part of the library".into()), true))
+    }
+
+    fn of(names: Resolved) -> Self {
+        Self { names: names.into(), typing: OnceCell::new(), entry: OnceCell::new() }
     }
 
     /// The ML types of the user's items, which errors leave partial. There are none past a limit.
@@ -82,7 +92,33 @@ impl Analysis {
         self.names.diagnostics_with(self.errors_in_both(self.is_ml()).into_iter().chain(warnings))
     }
 
-    fn is_ml(&self) -> bool {
+    /// Any definition with a bound to be had, in `system` if that can take it, whatever errors the others have.
+    pub fn definition(&self, function: FunctionId, system: System) -> Option<Typed> {
+        let sized = || self.specialise(function).ok().map(Typed::Sized);
+        let stratified = || {
+            let compiled = self.modules_for(function).and_then(|mut modules| compiled(&mut modules, function).ok());
+            compiled.filter(|compiled| compiled.verified.program().is_some()).map(Typed::Stratified)
+        };
+        if system == System::Sized { sized().or_else(stratified) } else { stratified().or_else(sized) }
+    }
+
+    /// The type of a definition in STR, as it is written.
+    pub fn stratified_type(&self, function: FunctionId) -> Option<String> {
+        let mut modules = self.modules_for(function)?;
+        let id = modules.definition(function).ok()?;
+        let derivation = &modules.program[id].derivation;
+        Some(Printer::new(&modules.program, &derivation.store).show(derivation.ty))
+    }
+
+    fn modules_for(&self, function: FunctionId) -> Option<Modules> {
+        let item = &self.names[self.names[function].item];
+        self.names.effort.reset();
+        let is_plain = self.names[function].depth == 0 && !item.is_broken && item.beyond_str.is_none();
+        is_plain.then(|| Modules::check(&self.names, [self.names[function].item]).ok())?
+    }
+
+    /// Whether the user's files have something that only a sized program can.
+    pub fn is_ml(&self) -> bool {
         self.names.is_ml || self.names.own_items().any(|item| self.names[item].beyond_str.is_some())
     }
 
@@ -136,7 +172,7 @@ impl Analysis {
     }
 
     /// The core of any definition, unless it reaches an error.
-    pub fn specialise(&self, entry: FunctionId) -> Result<Specialised, Errors> {
+    fn specialise(&self, entry: FunctionId) -> Result<Specialised, Errors> {
         let (names, typing, errors) = (&self.names, self.typing()?, self.errors_reached(self.names[entry].item)?);
         if !errors.is_empty() || names.reached([names[entry].item]).iter().any(|item| names[*item].is_broken) {
             return Err(errors);

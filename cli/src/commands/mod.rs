@@ -10,10 +10,12 @@ mod explain;
 mod flags;
 mod fmt;
 mod infer;
+mod lsp;
 mod machine;
 mod normalize;
 mod output;
 mod refusal;
+mod repl;
 mod run;
 mod source;
 mod terms;
@@ -72,6 +74,8 @@ commands! {
     Explain => explain,
     Bench => bench,
     Fmt => fmt,
+    Repl => repl,
+    Lsp => lsp,
     Infer => infer,
     Normalize => normalize,
     Machine => machine,

@@ -46,6 +46,16 @@ impl<'a> Printer<'a> {
         self.at(ty, Position::Whole)
     }
 
+    /// As it would stand before an arrow.
+    pub fn show_parameter(&mut self, ty: Ty) -> String {
+        let shown = self.show(ty);
+        if matches!(self.store.node(self.store.follow(ty)), Node::Apply(Head::Arrow, _)) {
+            format!("({shown})")
+        } else {
+            shown
+        }
+    }
+
     fn at(&mut self, ty: Ty, position: Position) -> String {
         let (ty, names) = (self.store.follow(ty), self.names);
         let Some(left) = self.left.checked_sub(1) else { return "…".into() };

@@ -18,18 +18,23 @@ use crate::{Diagnostic, Kind, Source, Span, syntax};
 /// Finds the file that `import a.b` names, given `["a", "b"]`, or says why not.
 pub type Load<'a> = &'a dyn Fn(&[String]) -> Result<Source, String>;
 
-pub fn resolve(source: Source, load: Load) -> Resolved {
+/// With `is_library`, the main file sees the primitives.
+pub fn resolve(source: Source, load: Load, is_library: bool) -> Resolved {
     let prelude = Source { name: "prelude".into(), text: include_str!("../prelude.str").into() };
     let mut files = Files {
         program: Resolved { origins: vec![Origin::Prelude, Origin::User], ..Resolved::default() },
         sources: vec![prelude, source],
         load,
+        is_library,
         built_in: Scope::default(),
         imported: FxHashMap::default(),
     };
     match files.build_in().and_then(|()| files.file(super::MAIN_FILE)) {
         Ok(scope) => files.program.scope = scope,
-        Err(limit) => files.program.diagnostics.push(*limit),
+        Err(limit) => {
+            files.program.diagnostics.push(*limit);
+            files.program.items.iter_mut().for_each(|item| item.is_broken = true);
+        }
     }
     let mut program = Resolved { sources: files.sources.into(), ..files.program };
     graph::connect(&mut program);
@@ -43,6 +48,7 @@ struct Files<'a> {
     program: Resolved,
     sources: Vec<Source>,
     load: Load<'a>,
+    is_library: bool,
     built_in: Scope,
     /// By path, and by where it was sought. A file that is still being read has no scope yet.
     imported: FxHashMap<(String, Origin), Option<Module>>,
@@ -91,7 +97,8 @@ impl Files<'_> {
 
         let (types, values) = (self.built_in.types.clone(), self.built_in.values.clone());
         let (mut scope, mut excused) = (Scope { types, values, ..Scope::default() }, Excused::default());
-        for (name, primitive) in PRIMITIVES.into_iter().filter(|_| self.program.origin(start) == Origin::Base) {
+        let is_library = self.program.origin(start) == Origin::Base || self.is_library && file == super::MAIN_FILE;
+        for (name, primitive) in PRIMITIVES.into_iter().filter(|_| is_library) {
             scope.values.build_in(name, Value::BuiltIn(BuiltIn::Primitive(primitive)), Rank::NewBuiltIn);
         }
         let ids: Vec<_> = items.iter().map(|item| self.declare(&mut scope, &mut excused, item)).collect();
