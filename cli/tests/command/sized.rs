@@ -64,10 +64,11 @@ fn every_size_is_added_up_over_its_argument() {
     let shell = Shell::new().with("job.str", source);
     let job = r#"Job [[1, 2], [], [3]] (Pair (Fork "ab" [Leaf, Fork "c" [Leaf]]) Leaf) (-7)"#;
     let run = shell.run(&format!("strc run job.str '{job}' --json")).json();
-    let mut sizes: Vec<_> =
-        run["named_sizes"].as_object().unwrap().iter().map(|(name, it)| format!("{name}={it}")).collect();
-    sizes.sort();
-    insta::assert_snapshot!(sizes.join(" "), @"");
+    let expected = json!({
+        "job.n": 7, "job.rows": 3, "job.rows[]": 3,
+        "job.tree.Fork": 2, "job.tree.Pair": 1, "job.tree.Cons": 3, "job.tree.Fork.1": 3,
+    });
+    assert_eq!(run["named_sizes"], expected);
 }
 
 #[test]

@@ -29,6 +29,7 @@ pub fn print(verified: &Verified, shares: &Shares, out: &mut dyn Write) -> io::R
     }
 
     shares.print_bound(out)?;
+    let mut shown = BTreeSet::new();
     for (term, chains) in shares.signature.bound.iter().zip(&terms) {
         writeln!(out, "\n{}", shares.of(term))?;
         if term.order(|_| true) == (0, 0) {
@@ -36,7 +37,11 @@ pub fn print(verified: &Verified, shares: &Shares, out: &mut dyn Write) -> io::R
         } else if chains.is_empty() {
             writeln!(out, "  in {} itself, or to write the result", core.function(core.entry.function).name)?;
         }
-        for (depth, (call, callee)) in chains.iter().flat_map(|chain| chain.iter().enumerate()) {
+        // A chain is shown whole only under its highest term.
+        let links = chains
+            .iter()
+            .flat_map(|chain| chain.iter().take(if shown.insert(chain) { chain.len() } else { 1 }).enumerate());
+        for (depth, (call, callee)) in links {
             let (indent, callee) = (" ".repeat(2 + 2 * depth), &functions[*callee]);
             writeln!(out, "{indent}{} at {}  ≤ {}", callee.name, place(*call), bound_text(&callee.bound))?;
         }
