@@ -59,7 +59,11 @@ impl Compiler {
         let Checked { typed, warnings } = checked?;
         let mut program = match typed {
             Typed::Stratified(compiled) => Program::stratified(compiled),
-            Typed::Sized(specialised) => sized::prove(specialised)?,
+            Typed::Sized(mut specialised) => {
+                // STR's type says more than ML's, so a program that has one keeps it.
+                specialised.fallback.iter().for_each(|it| specialised.signature.clone_from(&it.signature));
+                sized::prove(specialised)?
+            }
         };
         program.imported = imported;
         program.warnings.splice(..0, warnings);
