@@ -4,9 +4,9 @@
 //! the goal's coefficients, less those of the products that involve another fact, must be at least 0. Most polyhedra
 //! here have as many facets as dimensions, and so add no unknown at all.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
-use strc_kernel::sized::{Formula, Monomial, Number, Symbol};
+use strc_kernel::sized::{Formula, Kind, Monomial, Number, Symbol};
 
 use super::Order;
 use crate::budget::Budget;
@@ -24,6 +24,8 @@ pub struct Shape {
     pub symbols: Vec<Symbol>,
     /// The orders of its terms. A product of facts is of use only if it is within one.
     pub orders: Vec<Order>,
+    /// The monomials that may have a negative coefficient. Only products that can match one are of use.
+    pub debts: Vec<Monomial>,
     pub curved: Vec<Curved>,
 }
 
@@ -40,12 +42,23 @@ fn highest(formula: &Formula, atoms: &Atoms) -> Order {
 }
 
 impl Shape {
-    pub fn new(goal: &Formula, mut curved: Vec<Curved>, question: &Question) -> Self {
-        let mut orders: Vec<_> = goal.terms().iter().map(|(monomial, _)| order(monomial, question.atoms)).collect();
-        orders.sort_unstable();
-        orders.dedup();
-        let mut shape =
-            Self { symbols: goal.symbols().filter(|it| *it < UNKNOWN).collect(), orders, curved: Vec::new() };
+    /// That of some goals together.
+    pub fn new(goals: &[&Formula], question: &Question) -> Self {
+        let known = |monomial: &Monomial| monomial.iter().copied().filter(|it| *it < UNKNOWN).collect::<Monomial>();
+        let terms = || goals.iter().flat_map(|goal| goal.terms());
+        let orders: BTreeSet<_> = terms().map(|(monomial, _)| order(monomial, question.atoms)).collect();
+        let is_signed = |it: &Symbol| question.body.paths.symbols.get(*it as usize) == Some(&Kind::Integer);
+        let debts: BTreeSet<_> = terms()
+            .filter(|(it, factor)| factor.sign() < 0 || it.iter().any(is_signed))
+            .map(|(it, _)| known(it))
+            .collect();
+        let (symbols, mut curved) = (terms().flat_map(|(it, _)| known(it)).collect(), question.curved.to_vec());
+        let mut shape = Self {
+            symbols,
+            orders: orders.into_iter().collect(),
+            debts: debts.into_iter().collect(),
+            curved: Vec::new(),
+        };
         curved.retain(|fact| shape.admits(highest(&fact.claim, question.atoms)));
         loop {
             shape.symbols.sort_unstable();
@@ -73,6 +86,8 @@ pub struct Chart {
     values: Vec<(Symbol, Formula)>,
     /// The inequalities and then the curved facts, in terms of the coordinates. The flag marks a coordinate.
     factors: Vec<(Formula, Order, bool)>,
+    /// For each symbol, the least that linear facts tie it to. A fact's *part* is that of its symbols.
+    parts: BTreeMap<Symbol, Symbol>,
 }
 
 /// The products whose weights make up a goal: each as the indices of its factors, and its weight.
@@ -80,7 +95,17 @@ pub type Weights = Vec<(Vec<usize>, Row)>;
 
 impl Chart {
     pub fn new(constraints: Constraints, shape: &Shape, atoms: &Atoms) -> Self {
-        let mut chart = Self { constraints: Constraints::default(), values: Vec::new(), factors: Vec::new() };
+        let mut chart = Self {
+            constraints: Constraints::default(),
+            values: Vec::new(),
+            factors: Vec::new(),
+            parts: shape.symbols.iter().map(|it| (*it, *it)).collect(),
+        };
+        for fact in constraints.equations.iter().chain(&constraints.inequalities) {
+            let tied: Vec<_> = fact.symbols().map(|it| chart.parts[&it]).collect();
+            let least = tied.iter().copied().min().unwrap_or(0);
+            chart.parts.values_mut().filter(|part| tied.contains(part)).for_each(|part| *part = least);
+        }
         for equation in &constraints.equations {
             chart.solve(equation, Formula::default());
         }
@@ -143,32 +168,65 @@ impl Chart {
         weights
     }
 
+    /// The parts of each monomial that a product might cancel: the goal's debts, and those that a curved fact leaves.
+    fn debts(&self, shape: &Shape) -> BTreeSet<Monomial> {
+        let parts =
+            |monomial: &[Symbol]| sorted(monomial.iter().filter_map(|it| self.parts.get(it).copied()).collect());
+        let mut debts: BTreeSet<_> = shape.debts.iter().map(|monomial| parts(monomial)).collect();
+        for curved in shape.curved.iter().rev() {
+            let subject = parts(&[curved.subject]);
+            let rests: Vec<_> = debts.iter().filter_map(|debt| without(debt, &subject)).collect();
+            let left = rests.iter().flat_map(|rest| {
+                curved.claim.terms().iter().map(|(it, _)| sorted([&rest[..], &parts(it)].concat().into()))
+            });
+            debts.extend(left.collect::<Vec<_>>());
+        }
+        debts
+    }
+
     /// Those that have a factor that is no coordinate.
     fn products(&self, shape: &Shape, budget: &Budget) -> Vec<(Vec<usize>, Formula)> {
         // Such factors are ranked first, and a product's ranks never fall.
         let mut ranked: Vec<_> = (0..self.factors.len()).rev().collect();
         ranked.sort_by_key(|index| self.factors[*index].2);
         let others = ranked.iter().take_while(|index| !self.factors[**index].2).count();
+        let debts = if others > 0 { self.debts(shape) } else { BTreeSet::new() };
+        let linear = self.constraints.inequalities.iter().map(|fact| fact.symbols().next());
+        let subjects: Vec<_> = linear.chain(shape.curved.iter().map(|fact| Some(fact.subject))).collect();
+        let is_useful = |factors: &[usize]| {
+            let parts = sorted(factors.iter().filter_map(|it| self.parts.get(&subjects[*it]?).copied()).collect());
+            parts.len() <= 1 || debts.iter().any(|debt| without(debt, &parts).is_some())
+        };
         let mut products = vec![(Vec::new(), Formula::from(1), Order::default(), 0..others)];
         let mut next = 0;
         while next < products.len().min(MOST_PRODUCTS) {
             for rank in products[next].3.clone() {
                 let ((factors, product, order, _), (factor, own, _)) = (&products[next], &self.factors[ranked[rank]]);
                 let order = Order { degree: order.degree + own.degree, logarithms: order.logarithms + own.logarithms };
-                if shape.admits(order) && products.len() < MOST_PRODUCTS {
+                let factors = [&factors[..], &[ranked[rank]]].concat();
+                if shape.admits(order) && products.len() < MOST_PRODUCTS && is_useful(&factors) {
                     budget.spend(40 * product.terms().len() * factor.terms().len());
-                    products.push((
-                        [&factors[..], &[ranked[rank]]].concat(),
-                        product * factor,
-                        order,
-                        rank..ranked.len(),
-                    ));
+                    products.push((factors, product * factor, order, rank..ranked.len()));
                 }
             }
             next += 1;
         }
         products.into_iter().skip(1).map(|(factors, product, ..)| (factors, product)).collect()
     }
+}
+
+fn sorted(mut monomial: Monomial) -> Monomial {
+    monomial.sort_unstable();
+    monomial
+}
+
+/// The quotient, if one monomial divides the other.
+fn without(whole: &[Symbol], part: &[Symbol]) -> Option<Monomial> {
+    let mut rest = Monomial::from(whole);
+    for symbol in part {
+        rest.remove(rest.iter().position(|own| own == symbol)?);
+    }
+    Some(rest)
 }
 
 /// The coefficient of each monomial in the known symbols, which is linear in the unknowns.

@@ -3,6 +3,7 @@
 use strc_kernel::sized::{Event, Formula, Lemma, Symbol};
 
 use super::Order;
+use super::scales::Scales;
 use crate::invariants::{Atoms, Curved, Moment, Unit, UnitId};
 
 /// The polynomial parts of a contract.
@@ -23,6 +24,7 @@ pub struct Price {
     pub templates: Formulas,
     pub order: Order,
     pub crosses: bool,
+    pub scales: Scales,
 }
 
 /// The obligations of one unit.
@@ -97,7 +99,7 @@ impl Goals<'_> {
     pub fn size(&self, moment: &Moment, case: usize, index: usize) -> Option<Formula> {
         let (norm, _) = self.prices[self.id].as_ref()?.templates.sizes[case].get(index)?;
         let bound = self.at(Some(self.id), &moment.norms, |it| it.sizes[case].get(index).map(|(_, bound)| bound))?;
-        Some(bound - &moment.norms[*norm as usize])
+        Some(bound - self.unit().body.dimension(*norm, &moment.norms))
     }
 
     /// The facts on the way to a moment that are not linear.
@@ -111,8 +113,10 @@ impl Goals<'_> {
             for (index, (norm, bound)) in
                 (self.units[callee].promised(case).len() as u32..).zip(&price.found.sizes[case])
             {
-                let (size, lemma) =
-                    (&norms[*norm as usize], Lemma::Ensured(body.paths.nodes[node].depth as u32, index));
+                let (size, lemma) = (
+                    &self.units[callee].body.dimension(*norm, norms),
+                    Lemma::Ensured(body.paths.nodes[node].depth as u32, index),
+                );
                 let claim = price.atoms.instantiate(bound, norms, self.atoms) - size;
                 curved.extend(size.symbols().max().map(|subject| Curved { claim, lemma, subject }));
             }

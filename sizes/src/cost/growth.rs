@@ -3,7 +3,7 @@
 use strc_kernel::sized::{Event, Formula, Kind, Symbol};
 
 use super::orders::Attempts;
-use super::template::{Factor, solved, template};
+use super::template::{Factor, Samples, solved, template};
 use super::{Goals, Order, Pricing};
 use crate::geometry::{Linear, Program, Region};
 use crate::invariants::{Moment, UnitId};
@@ -23,7 +23,7 @@ impl Pricing<'_, '_> {
                 for &norm in
                     unit.body.results[case].iter().filter(|norm| unit.body.norms[**norm as usize].kind != Kind::Integer)
                 {
-                    if region.lets_grow(&Linear::symbol(norm), fixed, self.search.budget) {
+                    if region.lets_grow(&Linear::symbol(norm), |it| it < fixed, self.search.budget) {
                         wanted.entry(unit.body.counted[norm as usize]).or_default().push((id, case, norm));
                     }
                 }
@@ -41,15 +41,32 @@ impl Pricing<'_, '_> {
 
     fn find_sizes(&mut self, attempts: &mut Attempts, sizes: &[Size], factors: &[Vec<Factor>], order: Order) -> bool {
         let (mut program, mut bounds) = (Program::default(), Vec::new());
-        for &(id, _, norm) in sizes {
-            let body = &self.search.units[id].body;
-            let sources = &body.relevance.sources[norm as usize - body.paths.arguments];
-            let is_size = |symbol: &&Symbol| body.arguments.contains(symbol) && !body.is_integer(**symbol);
+        for &(id, case, norm) in sizes {
+            let (unit, budget) = (&self.search.units[id], self.search.budget);
+            let (body, Some(price), Some(ensures)) = (&*unit.body, self.price(id), &unit.ensures[case]) else {
+                return false;
+            };
+            let (first, sources) =
+                (body.paths.arguments as Symbol, &body.relevance.sources[norm as usize - body.paths.arguments]);
+            let is_size = |it: &&Symbol| {
+                !body.is_integer(**it) && body.sums[**it as usize].symbols().any(|it| sources.contains(&it))
+            };
             let mut own: Vec<_> =
-                sources.iter().filter(is_size).map(|symbol| Factor::Plain(Linear::symbol(*symbol))).collect();
+                body.arguments.iter().filter(is_size).map(|symbol| Factor::Plain(Linear::symbol(*symbol))).collect();
             own.extend(factors[id - attempts.group.start].iter().filter(|it| !matches!(it, Factor::Plain(_))).cloned());
-            let Some(price) = self.price(id) else { return false };
-            let Some(bound) = template(&own, (order, 1), &self.argument_samples(id), &price.atoms, &mut program) else {
+            // A parser builds as much as it consumes, which is its argument less the rest that it returns.
+            let region = Region::new(body.related(case), ensures.facts(), budget);
+            let is_limited = |it: &Symbol| {
+                *it < first || *it != norm && !region.lets_grow(&Linear::symbol(*it), |it| it < first, budget)
+            };
+            let limited: Vec<_> =
+                region.symbols().iter().copied().filter(is_limited).map(|it| (it, Linear::symbol(it))).collect();
+            let region = region.image(limited.iter().map(|(name, form)| (*name, Some(form))), budget);
+            let is_consumed =
+                |fact: &Linear| order == Order::of(1) && fact.terms.len() > 1 && fact.symbols().any(|it| it >= first);
+            own.extend(region.constraints(budget).inequalities.into_iter().filter(is_consumed).map(Factor::Plain));
+            let samples = Samples::new(&region, &price.scales);
+            let Some(bound) = template(&own, (order, 1), &samples, (body, &price.atoms), &mut program) else {
                 return false;
             };
             bounds.push(bound);
@@ -57,7 +74,7 @@ impl Pricing<'_, '_> {
         let excess = |goals: &Goals, (id, _, norm): Size, bound: &Formula, norms: &[Formula]| {
             let atoms = goals.prices[id].as_ref().map(|price| &price.atoms);
             atoms.map_or_else(Formula::default, |atoms| atoms.instantiate(bound, norms, goals.atoms))
-                - &norms[norm as usize]
+                - goals.units[id].body.dimension(norm, norms)
         };
         // A template cannot be a factor, so the goal takes what is assumed of each recursive call just once.
         let goals_at = |goals: &Goals, moment: &Moment| {

@@ -6,6 +6,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashMap;
 use strc_kernel::sized::{Event, Formula, Symbol};
 
+use super::scales::{self, Scales};
 use super::template::{Factor, Samples, solved, template};
 use super::vocabulary::Breadth;
 use super::{Chart, Formulas, Goals, Price, Shape};
@@ -35,6 +36,8 @@ pub struct Pricing<'s, 'a> {
     pub entry: UnitId,
     /// No higher order is tried.
     pub limit: Order,
+    /// Whether to try only what is quick.
+    pub is_thrifty: bool,
 }
 
 /// What the attempts on one group share.
@@ -55,12 +58,18 @@ impl Pricing<'_, '_> {
     /// Prices a unit and all that it calls, or gives a unit for which nothing was found.
     pub fn price_all(&mut self, id: UnitId) -> Result<(), UnitId> {
         self.prices.resize(self.search.units.len(), None);
+        self.price_at(id, scales::of_input(&self.search.units[id].body))
+    }
+
+    fn price_at(&mut self, id: UnitId, own: Scales) -> Result<(), UnitId> {
         if self.prices[id].is_some() {
             return Ok(());
         }
-        let group = self.search.units[id].group.clone();
+        let (group, scales) = (self.search.units[id].group.clone(), scales::spread(&self.search.units, id, own));
         let callees = self.callees(group.clone());
-        callees.iter().try_for_each(|callee| deep(|| self.price_all(*callee)))?;
+        let scales_of =
+            |id: &UnitId| scales.get(id).cloned().unwrap_or_else(|| scales::of_input(&self.search.units[*id].body));
+        callees.iter().try_for_each(|callee| deep(|| self.price_at(*callee, scales_of(callee))))?;
         for member in group.clone() {
             let body = &self.search.units[member].body;
             let blank = Formulas {
@@ -72,6 +81,7 @@ impl Pricing<'_, '_> {
                 atoms: Atoms::after(body.norms.len()),
                 found: blank.clone(),
                 templates: blank,
+                scales: scales_of(&member),
                 ..Price::default()
             });
         }
@@ -133,7 +143,7 @@ impl Pricing<'_, '_> {
             all.filter(|order| *order <= self.limit && (!is_recursive || *order > Order::default())).collect();
 
         let mut found = self.first_order(attempts, &vocabularies, &orders, spare);
-        if found.is_none() {
+        if found.is_none() && !self.is_thrifty {
             (vocabularies, attempts.crosses) = (vec![self.vocabulary(group.clone(), Breadth::Everything)], true);
             let low: Vec<_> =
                 orders.iter().copied().filter(|order| order.degree <= inner * growth.min(3) + 1).collect();
@@ -207,7 +217,10 @@ impl Pricing<'_, '_> {
     pub(super) fn argument_samples(&self, id: UnitId) -> Samples {
         let unit = &self.search.units[id];
         let known = [unit.body.naturals(&unit.body.arguments), unit.requires.clone()].concat();
-        Samples::new(&Region::new(unit.body.arguments[..].into(), known, self.search.budget), &unit.body)
+        Samples::new(
+            &Region::new(unit.body.arguments[..].into(), known, self.search.budget),
+            self.price(id).map_or(&[], |price| &price.scales),
+        )
     }
 
     fn find_totals(&mut self, attempts: &mut Attempts, factors: &[Vec<Factor>], order: (Order, usize)) -> bool {
@@ -215,7 +228,11 @@ impl Pricing<'_, '_> {
         for (id, factors) in attempts.group.clone().zip(factors) {
             let samples = self.argument_samples(id);
             let Some(price) = &mut self.prices[id] else { return false };
-            let Some(total) = template(factors, order, &samples, &price.atoms, &mut program) else { return false };
+            let Some(total) =
+                template(factors, order, &samples, (&self.search.units[id].body, &price.atoms), &mut program)
+            else {
+                return false;
+            };
             // The nets are settled, so this program must not see their unknowns.
             std::mem::swap(&mut price.templates.nets, &mut price.found.nets);
             price.templates.total = total;
@@ -245,8 +262,8 @@ impl Pricing<'_, '_> {
                 let net = template(
                     &factors,
                     (Order::of(degree), 0),
-                    &Samples::new(&region, &unit.body),
-                    &price.atoms,
+                    &Samples::new(&region, &price.scales),
+                    (&unit.body, &price.atoms),
                     &mut program,
                 );
                 price.templates.nets[case] = Some(net.unwrap_or_default());
@@ -285,9 +302,9 @@ impl Pricing<'_, '_> {
             let goals = Goals { units, prices: self.prices, id, atoms, is_entry: id == self.entry, as_templates: true };
             for goal in goals_at(&goals, moment) {
                 budget.spend(100 * goal.terms().len());
-                let question =
-                    Question { body: &unit.body, facts: &unit.facts(moment), atoms, crosses: attempts.crosses, budget };
-                let shape = Shape::new(&goal, goals.curved(moment), &question);
+                let (facts, curved) = (&unit.facts(moment), &goals.curved(moment));
+                let question = Question { body: &unit.body, facts, curved, atoms, crosses: attempts.crosses, budget };
+                let shape = Shape::new(&[&goal], &question);
                 let key = (id, index, shape.symbols.clone(), shape.curved.len(), attempts.crosses);
                 let charts = attempts.charts.entry(key).or_insert_with(|| {
                     let cases = question.cases(&shape.symbols).into_iter();

@@ -27,12 +27,13 @@ impl Factor {
         matches!(self, Self::Bits(_) | Self::Doublings(..))
     }
 
-    fn formula(&self, atoms: &Atoms) -> Formula {
+    fn formula(&self, body: &Body, atoms: &Atoms) -> Formula {
+        let plain = |form: &Linear| body.expanded(form).formula();
         let atom = |atom| Formula::symbol(atoms.symbol(atom));
-        let bits = |form: &Linear| atom(Atom::Bits(form.formula()));
+        let bits = |form: &Linear| atom(Atom::Bits(plain(form)));
         match self {
-            Self::Plain(form) => form.formula(),
-            Self::Positive(form) => atom(Atom::Positive(form.formula())),
+            Self::Plain(form) => plain(form),
+            Self::Positive(form) => atom(Atom::Positive(plain(form))),
             Self::Bits(form) => bits(form),
             Self::Doublings(limit, form) => atom(Atom::Positive(bits(limit) - bits(form) + 1)),
         }
@@ -59,17 +60,14 @@ pub struct Samples {
 }
 
 impl Samples {
-    /// A total is larger than the length around it, and an `Int` may be larger than any size.
-    pub fn new(region: &Region, body: &Body) -> Self {
+    /// Each direction is followed as far as the scale of its smallest argument.
+    pub fn new(region: &Region, scales: &[f64]) -> Self {
         let (corners, mut directions) = region.outline();
-        let weight = |symbol: &Symbol| {
-            if body.is_integer(*symbol) { 2.0 } else { 4f64.powi(body.depths[*symbol as usize].min(3)) }
-        };
         for direction in &mut directions {
-            let heaviest =
-                direction.iter().zip(region.symbols().iter()).filter(|(it, _)| **it != 0.0).map(|(_, it)| weight(it));
-            let scale = heaviest.fold(0.0, f64::max) / direction.iter().fold(1.0, |most: f64, it| most.max(it.abs()));
-            direction.iter_mut().for_each(|it| *it *= scale);
+            let moved = direction.iter().zip(region.symbols().iter()).filter(|(it, _)| **it != 0.0);
+            let scale = moved.filter_map(|(_, it)| scales.get(*it as usize).copied()).reduce(f64::min).unwrap_or(1.0);
+            let length = 8.0 * SCALE.powf(scale - 1.0) / direction.iter().fold(1.0, |most: f64, it| most.max(it.abs()));
+            direction.iter_mut().for_each(|it| *it *= length);
         }
         let mut random = fastrand::Rng::with_seed(1);
         let mut points: Vec<_> = corners.iter().take(8).cloned().collect();
@@ -90,7 +88,7 @@ pub fn template(
     factors: &[Factor],
     (order, spare): (Order, usize),
     samples: &Samples,
-    atoms: &Atoms,
+    (body, atoms): (&Body, &Atoms),
     program: &mut Program,
 ) -> Option<Formula> {
     let mut products = vec![(Vec::<usize>::new(), Order::default())];
@@ -115,7 +113,7 @@ pub fn template(
         let cost = (worth + 0.01 * SCALE.powi(own.degree as i32)) * 4f64.powi(repeats as i32);
         let unknown = Formula::symbol(UNKNOWN + program.unknown(cost));
         terms.extend_from_slice(
-            product.iter().fold(unknown, |term, index| &term * &factors[*index].formula(atoms)).terms(),
+            product.iter().fold(unknown, |term, index| &term * &factors[*index].formula(body, atoms)).terms(),
         );
     }
     Some(terms.into())

@@ -5,11 +5,11 @@
 
 use strc_kernel::sized::{Atom, Formula, Kind, Symbol};
 
-use super::Pricing;
 use super::template::Factor;
+use super::{Goals, Pricing};
 use crate::budget::Budget;
 use crate::geometry::{Linear, Region};
-use crate::invariants::{Atoms, Moment, Question, Role, Unit, UnitId};
+use crate::invariants::{Atoms, Body, Moment, Question, Role, Unit, UnitId};
 
 const MOST_FORMS: usize = 8;
 const MOST_LOGARITHMS: usize = 4;
@@ -26,6 +26,7 @@ pub enum Breadth {
 
 /// One case of an event, with the forms that it passes on.
 struct Site<'a> {
+    body: &'a Body,
     moment: &'a Moment,
     callee: Option<UnitId>,
     region: Region,
@@ -94,12 +95,31 @@ impl Pricing<'_, '_> {
             let mut wanted =
                 moment.concerns(body, callee.map_or(&[], |callee| &self.search.units[callee].body.arguments));
             wanted.extend(charged);
-            let cases = Question { body, facts: &facts, atoms, crosses: false, budget }.cases(&wanted);
-            sites.extend(cases.into_iter().map(|case| Site { moment, callee, region: case.region }));
+            let cases = Question { body, facts: &facts, curved: &[], atoms, crosses: false, budget }.cases(&wanted);
+            sites.extend(cases.into_iter().map(|case| Site { body, moment, callee, region: case.region }));
         }
         let is_named =
             |symbol: &Symbol| breadth > Breadth::Tests || body.relevance.costly[*symbol as usize] || id == self.entry;
         Member { id, unit, symbols: body.arguments.iter().copied().filter(is_named).collect(), sites, budget }
+    }
+
+    /// A form that is at least each number in the polynomials that limit the sizes on a path.
+    fn base(&self, member: &Member, site: &Site) -> Option<Linear> {
+        let atoms = &Atoms::after(site.body.paths.symbols.len());
+        let goals = Goals {
+            units: &self.search.units,
+            prices: self.prices,
+            id: member.id,
+            atoms,
+            is_entry: false,
+            as_templates: false,
+        };
+        let curved = goals.curved(site.moment);
+        let numbers = curved.iter().flat_map(|fact| fact.claim.symbols().filter(|it| *it != fact.subject));
+        let forms =
+            numbers.filter_map(|it| atoms.get(it).map_or(Some(Linear::symbol(it)), |atom| Linear::new(atom.form())));
+        let limits: Vec<_> = forms.filter_map(|form| member.above(site, &form).into_iter().next()).collect();
+        thinned(&limits, false).into_iter().reduce(|sum, limit| sum.combined(1, &limit, 1).unwrap_or(sum))
     }
 
     /// From its guards, its bulk, and its callees outside the group.
@@ -141,7 +161,12 @@ impl Pricing<'_, '_> {
             }
             for (atom, form) in atoms.iter().filter_map(|atom| Some((atom, Linear::new(atom.form())?))) {
                 match atom {
-                    Atom::Bits(_) => words.inherited.extend(member.above(site, &form)),
+                    Atom::Bits(_) => match member.above(site, &form) {
+                        limits if limits.is_empty() && !form.terms.is_empty() => {
+                            words.inherited.extend(self.base(member, site))
+                        }
+                        limits => words.inherited.extend(limits),
+                    },
                     Atom::Positive(_) => words.forms.extend(member.counted(site, &form)),
                 }
             }
@@ -161,6 +186,10 @@ impl Member<'_> {
         kinds(self.unit) == kinds(other)
     }
 
+    fn dimensions(&self) -> impl Iterator<Item = (Symbol, Option<&Linear>)> {
+        self.symbols.iter().map(|symbol| (*symbol, self.unit.body.sums.get(*symbol as usize)))
+    }
+
     fn loops(&self) -> impl Iterator<Item = &Site<'_>> + Clone {
         self.sites.iter().filter(|site| site.callee == Some(self.id))
     }
@@ -170,8 +199,7 @@ impl Member<'_> {
     }
 
     fn guards(&self, site: &Site, known: &Region, is_like: bool, words: &mut Words) {
-        let forms: Vec<_> = self.symbols.iter().map(|symbol| Linear::symbol(*symbol)).collect();
-        let image = site.region.image(self.symbols.iter().copied().zip(forms.iter().map(Some)), self.budget);
+        let image = site.region.image(self.dimensions(), self.budget);
         let is_own = site.callee == Some(self.id);
         for guard in image.constraints(self.budget).facts().map(|fact| fact.rounded()) {
             let can_fall = guard.terms.iter().any(|(symbol, factor)| *factor > 0 || self.unit.body.is_integer(*symbol));
@@ -181,6 +209,15 @@ impl Member<'_> {
             let room = guard.plus(1);
             if !is_own || !site.shrinks(&guard.negated(), 1) {
                 words.forms.push(room.clone());
+                // With a stride, the last turn has that much room too, and each unit of it pays a share.
+                let stride = guard
+                    .at(&site.moment.forms)
+                    .and_then(|next| site.body.expanded(&guard).minus(&next))
+                    .filter(|_| is_own);
+                let stride = stride.and_then(|it| {
+                    site.region.least(&it).filter(|least| site.region.proves(&it.negated().plus(*least)))
+                });
+                words.forms.extend(stride.filter(|stride| *stride > 1).map(|stride| guard.plus(stride)));
             }
             if is_like && site.shrinks(&room, 2) {
                 words.bits.push(room.clone());
@@ -191,21 +228,22 @@ impl Member<'_> {
                 let limit = |counter: &Linear| {
                     Some(guard.combined(1, &Linear::symbol(symbol), -factor)?.plus(counter.constant))
                 };
-                words.doublings.extend(counter.and_then(|counter| Some((limit(&counter)?, counter))));
+                let is_loop = |(limit, counter): &(Linear, Linear)| {
+                    !limit.terms.is_empty() || limit.constant > counter.constant + 1
+                };
+                words.doublings.extend(counter.and_then(|counter| Some((limit(&counter)?, counter))).filter(is_loop));
             }
         }
     }
 
     /// The simplest forms in our arguments that a form on a path is at most, or a multiple of it is.
     fn above(&self, site: &Site, form: &Linear) -> Vec<Linear> {
-        if form.symbols().all(|symbol| self.unit.body.arguments.contains(&symbol)) {
+        let body = &self.unit.body;
+        if form.symbols().all(|symbol| body.arguments.contains(&symbol)) && body.expanded(form) == *form {
             return if form.terms.is_empty() { Vec::new() } else { vec![form.clone()] };
         }
-        let (forms, name) =
-            (self.symbols.iter().map(|symbol| Linear::symbol(*symbol)).collect::<Vec<_>>(), Symbol::MAX);
-        let image = site
-            .region
-            .image(self.symbols.iter().copied().zip(forms.iter().map(Some)).chain([(name, Some(form))]), self.budget);
+        let name = Symbol::MAX;
+        let image = site.region.image(self.dimensions().chain([(name, Some(form))]), self.budget);
         let limits =
             image.constraints(self.budget).facts().filter(|fact| fact.coefficient(name) < 0).collect::<Vec<_>>();
         let limits = limits.iter().filter_map(|fact| fact.combined(1, &Linear::symbol(name), -fact.coefficient(name)));
@@ -303,13 +341,13 @@ impl Site<'_> {
     /// Whether the call passes at most this form over `factor`.
     fn shrinks(&self, form: &Linear, factor: i64) -> bool {
         form.at(&self.moment.forms)
-            .and_then(|next| form.combined(1, &next, -factor))
+            .and_then(|next| self.body.expanded(form).combined(1, &next, -factor))
             .is_some_and(|it| self.region.proves(&it))
     }
 
     fn grows_twofold(&self, form: &Linear) -> bool {
         form.at(&self.moment.forms)
-            .and_then(|next| next.combined(1, form, -2))
+            .and_then(|next| next.combined(1, &self.body.expanded(form), -2))
             .is_some_and(|it| self.region.proves(&it))
     }
 }

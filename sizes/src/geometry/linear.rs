@@ -1,5 +1,7 @@
 //! Linear forms with small integer coefficients.
 
+use std::fmt;
+
 use num_integer::Integer;
 use smallvec::SmallVec;
 use strc_kernel::sized::{Formula, Monomial, Number, Symbol};
@@ -7,7 +9,7 @@ use strc_kernel::sized::{Formula, Monomial, Number, Symbol};
 /// A fact with a larger number in it is forgotten, so that the polyhedra stay within machine words.
 const LARGEST: u128 = 1 << 50;
 
-#[derive(Clone, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Linear {
     /// In ascending order, and none zero.
     pub terms: SmallVec<[(Symbol, i64); 4]>,
@@ -105,6 +107,13 @@ impl Linear {
     #[must_use]
     pub fn rounded(&self) -> Self {
         self.divided(self.terms.iter().fold(0, |common: i64, (_, factor)| common.gcd(factor)))
+    }
+}
+
+impl fmt::Debug for Linear {
+    fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
+        self.terms.iter().try_for_each(|(symbol, factor)| write!(out, "{factor:+}x{symbol}"))?;
+        write!(out, "{:+}", self.constant)
     }
 }
 

@@ -92,9 +92,9 @@ impl Region {
         self.extreme(fact).is_some_and(|(_, least)| least >= 0) || self.is_empty()
     }
 
-    /// Whether a form can grow without limit while the symbols below `fixed` stay as they are.
-    pub fn lets_grow(&self, form: &Linear, fixed: Symbol, budget: &Budget) -> bool {
-        let steady = self.symbols.iter().filter(|it| **it < fixed).map(|it| Linear::symbol(*it));
+    /// Whether a form can grow without limit while some symbols stay as they are.
+    pub fn lets_grow(&self, form: &Linear, is_fixed: impl Fn(Symbol) -> bool, budget: &Budget) -> bool {
+        let steady = self.symbols.iter().filter(|it| is_fixed(**it)).map(|it| Linear::symbol(*it));
         let directions = self.constraints(budget).facts().map(|fact| fact.plus(-fact.constant)).collect::<Vec<_>>();
         let steady = steady.flat_map(|symbol| [symbol.negated(), symbol]);
         Self::new(self.symbols.clone(), steady.chain(directions), budget).least(&form.negated()).is_none()

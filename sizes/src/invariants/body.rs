@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use strc_kernel::Fault;
 use strc_kernel::sized::*;
 
+use super::dimensions::{Trace, trace};
 use super::requires::Candidate;
 use super::{Curved, Known, Role};
 use crate::geometry::Linear;
@@ -26,6 +27,8 @@ pub struct Body {
     pub depths: Vec<i32>,
     /// The type and the constructor that each counts in the end.
     pub counted: Vec<(TypeId, usize)>,
+    /// What each stands for as a dimension: itself, or the sum of those that are sought as one with it.
+    pub sums: Vec<Linear>,
     pub relevance: Relevance,
     /// The symbols that facts are sought about: of the arguments, and for each case, of the result.
     pub arguments: Vec<Symbol>,
@@ -44,6 +47,7 @@ pub struct Moment {
     pub spent: Formula,
     /// The norms that a call passes. At a return, those of our arguments and then of the result.
     pub norms: Vec<Formula>,
+    /// The same by dimension.
     pub forms: Vec<Option<Linear>>,
 }
 
@@ -70,14 +74,14 @@ pub fn checked(statement: &Statement) -> Option<Statement> {
 }
 
 impl Body {
-    /// `wraps` says which operations must not be checked. Constructors that are not recursive are counted only with
-    /// `counts_choices`.
+    /// `wraps` says which operations must not be checked. Only with `is_detailed` is each constructor counted apart,
+    /// and those that are not recursive at all.
     pub fn new(
         (core, norms): (&Core, &Norms),
         id: FunctionId,
         relevance: &Relevance,
         wraps: impl Fn(Position) -> bool,
-        counts_choices: bool,
+        is_detailed: bool,
     ) -> Result<Self, Fault> {
         let (mut function, mut exact) = (core.function(id).clone(), FxHashSet::default());
         for (block, statements) in (0..).zip(function.blocks.iter_mut().map(|block| &mut block.statements)) {
@@ -91,33 +95,51 @@ impl Body {
         }
         let paths = Paths::new(core, norms, &function, &Effort::default())?;
         let types = function.parameters.iter().map(|it| function.type_of(*it)).chain([function.result]);
-        let measured = types.flat_map(|ty| (0..norms.of(ty).norms.len()).map(move |norm| (ty, norm)));
-        let describe = |(ty, norm): (TypeId, usize)| (norms.of(ty).norms[norm].clone(), trace(core, norms, ty, norm));
-        let (all, (depths, counted)): (Vec<_>, _) = measured.map(describe).unzip();
-        let is_sought = |it: &Symbol| {
-            relevance.relevant[*it as usize] && (counts_choices || all[*it as usize].kind != Kind::Choice)
-        };
-        let first = paths.arguments as Symbol;
+        let measured = types.enumerate().flat_map(|(value, ty)| {
+            (0..norms.of(ty).norms.len()).map(move |norm| (value, trace(core, norms, ty, norm)))
+        });
+        let (values, traces): (Vec<_>, Vec<Trace>) = measured.unzip();
+        let (first, mut relevance) = (paths.arguments as Symbol, relevance.clone());
+        let (mut sums, mut leaders) = (vec![Linear::default(); traces.len()], indexmap::IndexMap::new());
+        for (symbol, trace) in traces.iter().enumerate() {
+            let is_sought = relevance.relevant[symbol] && (is_detailed || trace.norm.kind != Kind::Choice);
+            let apart = (is_detailed || trace.norm.kind != Kind::Count).then_some(symbol);
+            let leader = if is_sought {
+                *leaders.entry((values[symbol], &trace.outline, apart)).or_insert(symbol)
+            } else {
+                symbol
+            };
+            sums[leader].terms.push((symbol as Symbol, 1));
+            if symbol < paths.arguments {
+                relevance.costly[leader] |= relevance.costly[symbol];
+            } else if leader != symbol {
+                let more = relevance.sources[symbol - paths.arguments].clone();
+                relevance.sources[leader - paths.arguments].extend(more);
+            }
+        }
+        let sought = || leaders.values().map(|leader| *leader as Symbol);
         let results = |case: Option<u32>| {
-            let sums = case.map(|case| &norms.of(function.result).sums[case as usize]);
-            let varies = |it: &Symbol| sums.is_none_or(|sums| !sums[(it - first) as usize].parts.is_empty());
-            (first..all.len() as Symbol).filter(is_sought).filter(varies).collect()
+            let parts = case.map(|case| &norms.of(function.result).sums[case as usize]);
+            let varies = |it: &Symbol| parts.is_none_or(|sums| !sums[(it - first) as usize].parts.is_empty());
+            sought().filter(|it| *it >= first).filter(varies).collect()
         };
         let mut body = Self {
             id,
             facts: Vec::new(),
             curved: Vec::new(),
-            moments: moments(&paths),
-            arguments: (0..first).filter(is_sought).collect(),
+            moments: Vec::new(),
+            arguments: sought().filter(|it| *it < first).collect(),
             results: norms.cases(function.result).into_iter().map(results).collect(),
             candidates: Vec::new(),
-            relevance: relevance.clone(),
-            norms: all,
-            depths,
-            counted,
+            norms: traces.iter().map(|trace| trace.norm.clone()).collect(),
+            depths: traces.iter().map(|trace| trace.depth).collect(),
+            counted: traces.iter().map(|trace| trace.counted).collect(),
+            sums,
+            relevance,
             paths,
             exact,
         };
+        body.moments = moments(&body.paths);
         (body.facts, body.curved) = body.paths.nodes.iter().map(|node| body.assumed(node)).unzip();
         body.candidates = Candidate::all(&body);
         Ok(body)
@@ -142,6 +164,34 @@ impl Body {
             }
         }
         (known, curved)
+    }
+
+    /// Gives each moment its forms, once the dimensions of the callees are known.
+    pub fn measure_moments<'a>(&mut self, sums_of: impl Fn(FunctionId) -> &'a [Linear]) {
+        for moment in &mut self.moments {
+            let sums = match self.paths.nodes[moment.node].event {
+                Some(Event::Call { callee, .. }) => sums_of(callee),
+                _ => &self.sums,
+            };
+            let norms: Vec<_> = moment.norms.iter().map(Linear::new).collect();
+            moment.forms = sums[..norms.len()].iter().map(|sum| sum.at(&norms)).collect();
+        }
+    }
+
+    /// A form in its dimensions, as one in the symbols of its contract.
+    pub fn expanded(&self, form: &Linear) -> Linear {
+        let mut terms: Vec<_> = form
+            .terms
+            .iter()
+            .flat_map(|&(it, factor)| self.sums[it as usize].symbols().map(move |it| (it, factor)))
+            .collect();
+        terms.sort_unstable();
+        Linear { terms: terms.into(), constant: form.constant }
+    }
+
+    /// One of its dimensions, at these values of its norms.
+    pub fn dimension(&self, symbol: Symbol, norms: &[Formula]) -> Formula {
+        self.sums[symbol as usize].symbols().fold(Formula::default(), |sum, it| sum + &norms[it as usize])
     }
 
     pub fn node(&self, moment: &Moment) -> &Node {
@@ -177,19 +227,7 @@ impl Moment {
     /// Our own sought arguments, and the symbols in those forms.
     pub fn concerns(&self, body: &Body, symbols: &[Symbol]) -> Vec<Symbol> {
         let passed = self.named(symbols).filter_map(|(_, form)| form).flat_map(Linear::symbols);
-        body.arguments.iter().copied().chain(passed).collect()
-    }
-}
-
-fn trace(core: &Core, norms: &Norms, mut ty: TypeId, mut norm: usize) -> (i32, (TypeId, usize)) {
-    let mut depth = 0;
-    while let Measure::Field { owner, constructor, field, norm: inner } = norms.of(ty).norms[norm].measure {
-        depth += i32::from(norms.of(ty).is_container);
-        (ty, norm) = (core.shapes(owner)[constructor][field], inner);
-    }
-    match norms.of(ty).norms[norm].measure {
-        Measure::Count { owner, constructor } => (depth, (owner, constructor)),
-        _ => (depth, (ty, core.spine(ty).unwrap_or(0))),
+        body.arguments.iter().flat_map(|it| body.sums[*it as usize].symbols()).chain(passed).collect()
     }
 }
 
@@ -213,9 +251,16 @@ fn moments(paths: &Paths) -> Vec<Moment> {
                     (0..paths.arguments as Symbol).map(Formula::symbol).chain(results.clone()).collect()
                 }
             };
-            let forms = norms.iter().map(Linear::new).collect();
+
             open.push(moments.len());
-            moments.push(Moment { node: index, trail: trail.clone(), end: 0, spent: spent.clone(), norms, forms });
+            moments.push(Moment {
+                node: index,
+                trail: trail.clone(),
+                end: 0,
+                spent: spent.clone(),
+                norms,
+                forms: Vec::new(),
+            });
         }
         trail.extend((!node.facts.is_empty() || node.returned.is_some()).then_some(index));
         above.push((spent + &node.bulk, trail.len()));

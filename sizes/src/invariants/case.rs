@@ -9,7 +9,7 @@ use std::rc::Rc;
 use rustc_hash::FxHashSet;
 use strc_kernel::sized::{Atom, Kind, Lemma, Products, Symbol};
 
-use super::{Atoms, Body, Known, Role, logarithms};
+use super::{Atoms, Body, Curved, Known, Role, logarithms};
 use crate::budget::Budget;
 use crate::geometry::{Constraints, Linear, Region};
 
@@ -19,6 +19,8 @@ const MOST_SPLITS: u32 = 8;
 pub struct Question<'a> {
     pub body: &'a Body,
     pub facts: &'a [Rc<Known>],
+    /// They give the bits of a size that is only within a polynomial.
+    pub curved: &'a [Curved],
     pub atoms: &'a Atoms,
     /// Whether bits e ≤ e is known. It makes the polyhedra much more complex.
     pub crosses: bool,

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use strc_kernel::sized::{Event, FunctionId, Lemma, Position, Symbol};
 
 use super::requires::Floors;
-use super::widening::Relation;
+use super::widening::{NEVER, Relation};
 use super::{Atoms, Body, Known, Moment, Origin, Question, Reach, Role, Unit, UnitId};
 use crate::budget::{Budget, deep};
 use crate::geometry::{Constraints, Linear, Region};
@@ -110,7 +110,7 @@ impl Search<'_> {
             self.weaken(entered, &floors, &mut members);
         }
         let is_recursive = self.groups.is_recursive[function.index()];
-        let patience = if is_recursive { functions.len().min(3) } else { usize::MAX / 2 };
+        let patience = if is_recursive { functions.len().min(2) } else { NEVER };
         while !self.budget.is_spent() {
             let mut is_stale = false;
             for id in group.clone() {
@@ -274,6 +274,7 @@ impl Search<'_> {
         let question = Question {
             body,
             facts,
+            curved: &[],
             atoms: &Atoms::after(body.paths.symbols.len()),
             crosses: false,
             budget: self.budget,

@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use strc_kernel::sized::{Fact, Formula, Lemma, Number, Symbol};
+use strc_kernel::sized::{Fact, Formula, Lemma, Number, Products, Symbol};
 
 use crate::geometry::Linear;
 
@@ -19,8 +19,9 @@ pub struct Known {
 pub enum Origin {
     /// With the proofs of the conditions left out.
     Lemma(Lemma),
-    /// The curved fact that this lemma cites, plus a multiple of the product of the two conditions.
-    Product(Lemma, Number),
+    /// The same, where the last condition of the lemma is not linear. That is the curved fact that the second lemma cites,
+    /// plus some weighted products of the linear conditions, each by its index. The lemma's other conditions are the first.
+    Product(Lemma, Lemma, Vec<(Number, Vec<usize>)>),
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -83,7 +84,11 @@ impl Curved {
         };
         let follows = |pair: [Linear; 2]| {
             let claim = Linear::new(&(&self.claim + (&pair[0].formula() * &pair[1].formula()).scaled(&weight)))?;
-            let origin = Origin::Product(self.lemma.clone(), weight.clone());
+            let origin = Origin::Product(
+                Lemma::Claim(claim.formula(), Products::default()),
+                self.lemma.clone(),
+                vec![(weight.clone(), vec![0, 1])],
+            );
             Some(Rc::new(Known { conditions: pair.into(), claim, origin, role }))
         };
         pairs.into_iter().filter_map(follows).collect()

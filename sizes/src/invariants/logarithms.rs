@@ -3,9 +3,9 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use strc_kernel::sized::{Atom, Kind, Lemma, Products, Symbol};
+use strc_kernel::sized::{Atom, Formula, Kind, Lemma, Monomial, Number, Products, Symbol};
 
-use super::{Known, Question};
+use super::{Curved, Known, Origin, Question, Role};
 use crate::geometry::{Linear, Region};
 
 /// The `Int`s in a form that are not arguments, with the sign that makes the form greater.
@@ -29,9 +29,8 @@ pub fn helpers(question: &Question, symbols: &FxHashSet<Symbol>) -> Vec<Symbol> 
     };
     let mut forms: Vec<_> = symbols.iter().filter_map(form).filter(|form| form.constant > 0).collect();
     forms.sort_unstable();
-    let is_free = |symbol: Symbol| {
-        question.facts.iter().all(|fact| fact.role != super::Role::Exact || fact.subject() != Some(symbol))
-    };
+    let is_free =
+        |symbol: Symbol| question.facts.iter().all(|fact| fact.role != Role::Exact || fact.subject() != Some(symbol));
     let single = forms.iter().flat_map(|form| integers(question, form)).filter(|(symbol, _)| is_free(*symbol));
     single.map(|(symbol, is_negated)| question.atoms.symbol(Atom::Bits(signed(symbol, is_negated).formula()))).collect()
 }
@@ -69,7 +68,7 @@ pub fn facts(question: &Question, region: &Region, bits: &[(Symbol, Linear)]) ->
         let mut limits = integers(question, &all)
             .filter(|(it, sign)| signed(*it, *sign).minus(e).is_some_and(|it| region.proves(&it)));
         if let Some((value, is_negated)) =
-            limits.next().filter(|_| greatest.is_none() && region.lets_grow(e, fixed, question.budget))
+            limits.next().filter(|_| greatest.is_none() && region.lets_grow(e, |it| it < fixed, question.budget))
         {
             let lemma = Lemma::BitsOfInteger(*small, value, is_negated, Products::default());
             offer(&[signed(value, is_negated).minus(e)], Some(own.negated().plus(63 + i64::from(is_negated))), lemma);
@@ -87,5 +86,56 @@ pub fn facts(question: &Question, region: &Region, bits: &[(Symbol, Linear)]) ->
                 });
         }
     }
+    let pairs = bits
+        .iter()
+        .flat_map(|small| bits.iter().filter(move |large| large.0 != small.0).map(move |large| (small, large)));
+    facts.extend(pairs.flat_map(|(small, large)| {
+        question.curved.iter().filter_map(move |curved| of_polynomial(region, curved, small, large))
+    }));
     facts
+}
+
+/// Where e is within a polynomial of degree d in numbers that are at most F = f + 1: bits e ≤ d·bits f + k.
+///
+/// The lemma needs 2^k·F^d − e − 1 ≥ 0. For a term x·y of the polynomial, F² − x·y is (F − x)·F + x·(F − y), and so on.
+fn of_polynomial(
+    region: &Region,
+    curved: &Curved,
+    (small, e): &(Symbol, Linear),
+    (large, f): &(Symbol, Linear),
+) -> Option<Rc<Known>> {
+    let (degree, limit) = (curved.claim.degree(), f.plus(1));
+    let is_size = |(monomial, factor): &&(Monomial, Number)| factor.sign() < 0 && monomial[..] == [curved.subject];
+    let size = Linear::new(&-&Formula::from(curved.claim.terms().iter().filter(is_size).cloned().collect::<Vec<_>>()))?;
+    let excess = (-region.least(&size.minus(e)?)?).max(0);
+    let mut conditions = vec![limit.clone(), size.minus(e)?.plus(excess)];
+    let (mut products, mut total) = (vec![(Number::ONE, vec![1])], Number::ZERO);
+    for (monomial, weight) in (&curved.claim + size.formula() + (excess + 1)).terms() {
+        let mut index = |condition: Linear| (conditions.len(), conditions.push(condition)).0;
+        let factors =
+            monomial.iter().map(|it| Linear::symbol(*it)).chain(std::iter::repeat(Linear::constant(1))).take(degree);
+        let mut before = Vec::new();
+        for (place, factor) in factors.enumerate() {
+            if weight.sign() > 0 {
+                products.push((
+                    weight.clone(),
+                    [&before[..], &[index(limit.minus(&factor)?)], &vec![0; degree - place - 1]].concat(),
+                ));
+            }
+            before.extend((!factor.terms.is_empty()).then(|| index(factor)));
+        }
+        if weight.sign() > 0 { total = &total + weight } else { products.push((-weight, before)) }
+    }
+    let shift = (0..40u8)
+        .find(|shift| Number::from(1 << shift) >= total)
+        .filter(|_| conditions.iter().all(|it| region.proves(it)))?;
+    products.push((&Number::from(1 << shift) - &total, vec![0; degree]));
+    let claim = Linear::symbol(*large).combined(degree as i64, &Linear::symbol(*small), -1)?.plus(shift.into());
+    let lemma = Lemma::BitsAtMost(*small, vec![*large; degree], shift, Vec::new());
+    Some(Rc::new(Known {
+        conditions,
+        claim,
+        origin: Origin::Product(lemma, curved.lemma.clone(), products),
+        role: Role::Plain,
+    }))
 }

@@ -3,6 +3,7 @@
 mod atoms;
 mod body;
 mod case;
+mod dimensions;
 mod fixpoint;
 mod known;
 mod logarithms;

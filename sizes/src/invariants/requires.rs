@@ -30,7 +30,9 @@ impl Candidate {
             compared.retain(|symbol| body.relevance.costly[*symbol as usize]);
             compared.truncate(MOST_COMPARED);
         }
-        let is_count = |symbol: Symbol| matches!(norm(symbol).measure, Measure::Count { .. });
+        let is_count = |symbol: Symbol| {
+            matches!(norm(symbol).measure, Measure::Count { .. }) || body.sums[symbol as usize].terms.len() > 1
+        };
         for (x, y) in compared.iter().flat_map(|x| compared.iter().map(move |y| (*x, *y))) {
             let is_wanted =
                 body.is_integer(x) || body.is_integer(y) || [x, y].iter().all(|it| norm(*it).kind == Kind::Length);

@@ -57,6 +57,8 @@ impl Unit {
 
     /// The linear facts that it ensures, as its contract numbers them.
     pub fn promised(&self, case: usize) -> Vec<Linear> {
-        self.ensures[case].as_ref().map_or(vec![Linear::constant(-1)], |constraints| constraints.facts().collect())
+        self.ensures[case].as_ref().map_or(vec![Linear::constant(-1)], |constraints| {
+            constraints.facts().map(|fact| self.body.expanded(&fact)).collect()
+        })
     }
 }

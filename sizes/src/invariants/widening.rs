@@ -8,6 +8,13 @@ use super::Body;
 use crate::budget::Budget;
 use crate::geometry::{Constraints, Linear, Region};
 
+/// The patience of a function that does not call itself.
+pub const NEVER: usize = usize::MAX / 2;
+/// One that has more facets is widened at once.
+const MOST_FACETS: usize = 24;
+/// After so many, it keeps nothing.
+const MOST_WIDENINGS: usize = 40;
+
 #[derive(Clone)]
 pub struct Relation {
     pub region: Region,
@@ -34,12 +41,13 @@ impl Relation {
         let is_wider = exact.equations.len() < self.constraints.equations.len();
         let age = self.age + usize::from(!is_wider);
         let mut facts: Vec<_> = exact.facts().collect();
-        if age > patience && !is_wider {
+        let is_late = age > patience && !is_wider || exact.inequalities.len() > MOST_FACETS && patience < NEVER;
+        if is_late {
             let faces: Vec<_> = self.constraints.facts().map(|fact| self.region.face(&fact)).collect();
-            facts.retain(|fact| age <= patience + 12 && faces.contains(&self.region.face(fact)));
-            facts.extend(body.naturals(joined.symbols()));
-            if age <= patience + 6 {
-                facts.extend(thresholds(&joined, body.paths.arguments as Symbol, budget));
+            facts.retain(|fact| age <= patience + MOST_WIDENINGS && faces.contains(&self.region.face(fact)));
+            facts.splice(..0, body.naturals(joined.symbols()));
+            if age <= patience + MOST_WIDENINGS {
+                facts.extend(thresholds(&joined, body, budget));
             }
         }
         Self::new(&Region::new(joined.symbols().clone(), facts, budget), age, budget)
@@ -47,7 +55,8 @@ impl Relation {
 }
 
 /// The simple inequalities that hold: of one quantity, of a difference, and of two together against a third.
-fn thresholds(region: &Region, first_result: Symbol, budget: &Budget) -> Vec<Linear> {
+fn thresholds(region: &Region, body: &Body, budget: &Budget) -> Vec<Linear> {
+    let first_result = body.paths.arguments as Symbol;
     let symbols = &region.symbols()[..];
     let mut forms: Vec<_> = symbols.iter().map(|x| vec![(*x, 1)]).collect();
     for (index, &x) in symbols.iter().enumerate() {
@@ -59,6 +68,11 @@ fn thresholds(region: &Region, first_result: Symbol, budget: &Budget) -> Vec<Lin
             }
         }
     }
+    // That one part of a result has more than another holds of small results only, and would take a round to refute.
+    let is_part = |symbol: Symbol| symbol >= first_result && !body.is_integer(symbol);
+    let compares_parts =
+        |terms: &[(Symbol, i64)]| [1, -1].iter().all(|sign| terms.iter().any(|(it, own)| own == sign && is_part(*it)));
+    forms.retain(|terms| !compares_parts(terms));
     budget.spend(40 * forms.len());
     forms.sort_by_key(Vec::len);
     let holds = |terms: Vec<(Symbol, i64)>| {

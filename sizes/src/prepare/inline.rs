@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use strc_kernel::sized::*;
 
 use super::Groups;
-use super::compact::{blank, compact};
+use super::compact::{blank, compact, remove_unused_functions};
 use crate::budget::deep;
 
 /// A function is inlined if it has at most so many statements and blocks, returns, and calls.
@@ -34,6 +34,7 @@ pub fn inline(source: &Core) -> Core {
         is_small[id.index()] = !kept[id.index()] && weights.iter().zip(limits).all(|(weight, limit)| *weight <= limit);
         core.functions[id.index()] = function;
     }
+    remove_unused_functions(&mut core);
     core
 }
 

@@ -5,17 +5,9 @@ mod calls;
 mod compact;
 mod inline;
 mod outline;
+mod peel;
 
 pub use calls::Groups;
-use compact::remove_unused_functions;
-use strc_kernel::sized::{Core, Norms};
-
-pub fn prepare(core: &Core) -> Core {
-    let mut core = inline::inline(core);
-    remove_unused_functions(&mut core);
-    core
-}
-
-pub fn cut_up(core: &mut Core, norms: &Norms) {
-    outline::outline(core, norms);
-}
+pub use inline::inline;
+pub use outline::outline;
+pub use peel::{peel_first_turns, unroll_remainders};

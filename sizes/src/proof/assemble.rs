@@ -89,7 +89,7 @@ fn contract(claims: &Claims, id: UnitId) -> Contract {
         ((0..unit.body.norms.len() as Symbol).map(Formula::symbol).collect(), Atoms::after(unit.body.norms.len()));
     let renamed = |formula: &Formula| price.atoms.instantiate(formula, &norms, &atoms);
     let promise = |case: usize| {
-        let sizes = price.found.sizes[case].iter().map(|(norm, bound)| bound - Formula::symbol(*norm));
+        let sizes = price.found.sizes[case].iter().map(|(norm, bound)| bound - unit.body.dimension(*norm, &norms));
         let all: Vec<_> = unit.promised(case).iter().map(|fact| fact.formula()).chain(sizes).collect();
         let ensures = kept(claims, all.len(), |index| Claim::Ensured(id, case, index))
             .into_iter()

@@ -202,12 +202,18 @@ impl<'s, 'a> Claims<'s, 'a> {
     /// A goal that the polyhedra were found to give. It is tried from its own symbols, and then as they had it.
     fn linear(&self, id: UnitId, moment: &Moment, goal: &Formula, knows_ranges: bool) -> Option<Proof> {
         let (unit, budget) = (&self.search.units[id], self.search.budget);
-        let question =
-            Question { body: &unit.body, facts: &unit.facts(moment), atoms: &self.atoms[&id], crosses: false, budget };
+        let question = Question {
+            body: &unit.body,
+            facts: &unit.facts(moment),
+            curved: &[],
+            atoms: &self.atoms[&id],
+            crosses: false,
+            budget,
+        };
         let mut prover = Prover {
             question,
             goal,
-            shape: Shape::new(goal, Vec::new(), &question),
+            shape: Shape::new(&[goal], &question),
             rounded: Some((moment, &[])),
             knows_ranges,
         };
@@ -230,15 +236,13 @@ impl<'s, 'a> Claims<'s, 'a> {
         let (goal, facts) = (&make(&goals)?, &unit.facts(moment));
         [false, true].into_iter().find_map(|as_templates| {
             let crosses = as_templates && self.prices[id].as_ref()?.crosses;
-            let question = Question { body: &unit.body, facts, atoms: goals.atoms, crosses, budget };
+            let curved = &goals.curved(moment);
+            let question = Question { body: &unit.body, facts, curved, atoms: goals.atoms, crosses, budget };
             let template = if as_templates { make(&self.goals(id, true))? } else { Formula::default() };
-            let both = Formula::from(
-                template.terms().iter().chain(goal.terms()).map(|(it, _)| (it.clone(), 1.into())).collect::<Vec<_>>(),
-            );
             Prover {
                 question,
                 goal,
-                shape: Shape::new(&both, goals.curved(moment), &question),
+                shape: Shape::new(&[goal, &template], &question),
                 rounded: None,
                 knows_ranges: false,
             }

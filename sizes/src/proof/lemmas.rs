@@ -62,27 +62,37 @@ impl<'a> Lemmas<'a> {
             return Some(*lemma);
         }
         let fact = &self.case.facts[index];
-        let lemma = match &fact.origin {
-            Origin::Product(curved, weight) => {
-                let factors = fact.conditions.iter().map(|it| self.claim_from(it, index)).collect::<Option<_>>()?;
-                let terms = vec![(Number::ONE, vec![self.add(curved.clone())]), (weight.clone(), factors)];
-                Lemma::Claim(fact.claim.formula(), Products { terms, zeros: Vec::new() })
-            }
-            Origin::Lemma(lemma) => {
-                let mut proofs =
-                    fact.conditions.iter().map(|it| self.sum(&it.formula(), index, &[])).collect::<Option<Vec<_>>>()?;
-                let mut lemma = lemma.clone();
-                match &mut lemma {
-                    Lemma::Assumed(.., sums)
-                    | Lemma::Defined(.., sums)
-                    | Lemma::BitsAtMost(.., sums)
-                    | Lemma::BitsAtLeast(.., sums) => *sums = proofs,
-                    Lemma::Claim(_, sum) | Lemma::BitsOfInteger(.., sum) => *sum = proofs.pop()?,
-                    _ => {}
-                }
-                lemma
+        let (mut lemma, mut proofs) = match &fact.origin {
+            Origin::Lemma(lemma) => (
+                lemma.clone(),
+                fact.conditions.iter().map(|it| self.sum(&it.formula(), index, &[])).collect::<Option<Vec<_>>>()?,
+            ),
+            Origin::Product(lemma, curved, products) => {
+                let factors =
+                    fact.conditions.iter().map(|it| self.claim_from(it, index)).collect::<Option<Vec<_>>>()?;
+                let alone = |lemma| Products { terms: vec![(Number::ONE, vec![lemma])], zeros: Vec::new() };
+                let mut last = alone(self.add(curved.clone()));
+                last.terms.extend(
+                    products.iter().map(|(weight, it)| (weight.clone(), it.iter().map(|it| factors[*it]).collect())),
+                );
+                let others = if let Lemma::BitsAtMost(_, large, ..) = lemma
+                    && large.len() > 1
+                {
+                    large.len()
+                } else {
+                    0
+                };
+                (lemma.clone(), [vec![alone(factors[0]); others], vec![last]].concat())
             }
         };
+        match &mut lemma {
+            Lemma::Assumed(.., sums)
+            | Lemma::Defined(.., sums)
+            | Lemma::BitsAtMost(.., sums)
+            | Lemma::BitsAtLeast(.., sums) => *sums = proofs,
+            Lemma::Claim(_, sum) | Lemma::BitsOfInteger(.., sum) => *sum = proofs.pop()?,
+            _ => {}
+        }
         let lemma = self.add(lemma);
         self.cited.insert(index, lemma);
         Some(lemma)
