@@ -5,8 +5,7 @@ use std::collections::BTreeSet;
 use num_bigint::BigUint;
 use num_traits::Signed;
 
-use super::fault::Effort;
-use super::{Atom, Contract, Core, Formula, Function, Kind, Measure, Norms, Notation, Number, Symbol, Type, TypeId};
+use super::{Atom, Contract, Core, Effort, Formula, Function, Kind, Monomial, Norms, Number, Size, Symbol, sizes};
 use crate::Fault;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -15,17 +14,6 @@ pub struct Bound {
     pub sizes: Vec<Size>,
     /// The highest order first.
     pub terms: Vec<Term>,
-}
-
-/// A norm of a parameter. That of an `Int` is its absolute value.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Size {
-    /// Such as `xs`, `rows[]`, `pod.containers[].image` or `tree.Node`. No two sizes of a function share one.
-    pub name: String,
-    pub parameter: usize,
-    /// An index into the [`Measures`](super::Measures) of the parameter's type.
-    pub norm: usize,
-    pub kind: Kind,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -45,11 +33,18 @@ impl Term {
 impl Bound {
     /// At least the total of a well-formed contract, wherever its arguments have these sizes.
     pub fn new(core: &Core, norms: &Norms, function: &Function, contract: &Contract) -> Result<Self, Fault> {
-        let (sizes, effort) = (sizes(core, norms, function), &Effort::default());
+        let effort = &Effort::default();
+        effort.part(|| {
+            Self::above(contract, &sizes(core, norms, function), norms.of(function.result).norms.len(), effort)
+        })
+    }
+
+    fn above(contract: &Contract, sizes: &[Size], results: usize, effort: &Effort) -> Result<Self, Fault> {
         // Symbol 2i is size i, and 2i + 1 its bits. No value is below the absolute value of what it stands for.
         let mut above: Vec<_> = (0..sizes.len() as Symbol).map(|size| Formula::symbol(2 * size)).collect();
-        above.resize(sizes.len() + norms.of(function.result).norms.len(), Formula::default());
+        above.resize(sizes.len() + results, Formula::default());
         for atom in &contract.atoms {
+            effort.spend(atom.form().bulk())?;
             let is_signed = |it: &Symbol| sizes.get(*it as usize).is_some_and(|size| size.kind == Kind::Integer);
             let terms = atom.form().terms().iter().filter(|(it, factor)| factor.sign() > 0 || it.iter().any(is_signed));
             let terms: Vec<_> = terms.map(|(it, factor)| (it.clone(), factor.rational().abs().into())).collect();
@@ -59,7 +54,7 @@ impl Bound {
         let total = contract.total.at(&above, effort)?;
         let named: BTreeSet<Symbol> = total.symbols().map(|symbol| symbol / 2).collect();
         effort.spend((named.len() * total.terms().len()) as u64)?;
-        let term = |(monomial, coefficient): &(super::Monomial, Number)| {
+        let term = |(monomial, coefficient): &(Monomial, Number)| {
             let power = |symbol| monomial.iter().filter(|it| **it == symbol).count() as u32;
             let coefficient = coefficient.rational().ceil().to_integer().into_parts().1;
             Term { coefficient, powers: named.iter().map(|size| (power(2 * size), power(2 * size + 1))).collect() }
@@ -94,57 +89,4 @@ fn bits(form: &Formula) -> Formula {
     let shift = factors.map(|(_, factor)| count(&(factor - &Number::ONE))).max().unwrap_or(0);
     let logarithms: Vec<_> = form.symbols().map(|size| ([size + 1][..].into(), Number::ONE)).collect();
     Formula::from(logarithms) + (shift + count(&form.constant_term()))
-}
-
-/// Each norm of each parameter.
-pub fn sizes(core: &Core, norms: &Norms, function: &Function) -> Vec<Size> {
-    let (mut sizes, mut taken) = (Vec::new(), BTreeSet::new());
-    for (parameter, variable) in function.parameters.iter().enumerate() {
-        let binding = &function.variables[variable.index()];
-        let root = if binding.name.is_empty() { format!("x{}", parameter + 1) } else { shortened(&binding.name) };
-        for (norm, measured) in norms.of(binding.ty).norms.iter().enumerate() {
-            let mut name = path(core, norms, root.clone(), binding.ty, norm);
-            while !taken.insert(name.clone()) {
-                name += &format!("#{}", sizes.len() + 1);
-            }
-            sizes.push(Size { name, parameter, norm, kind: measured.kind });
-        }
-    }
-    sizes
-}
-
-fn shortened(name: &str) -> String {
-    name.chars().take(200).collect()
-}
-
-fn path(core: &Core, norms: &Norms, mut name: String, mut ty: TypeId, mut norm: usize) -> String {
-    let notation = |ty| if let Type::Data(data) = core.ty(ty) { Some(data.notation) } else { None };
-    let constructor =
-        |ty, number: usize| core.constructors(ty).get(number).map_or("Array".into(), |it| shortened(&it.name));
-    while name.len() < 1000 {
-        let is_row = core.spine(ty).is_some();
-        match norms.of(ty).norms[norm].measure {
-            Measure::Value | Measure::Spine => break,
-            Measure::Count { owner, constructor: number } => {
-                return format!("{name}{}.{}", if is_row { "[]" } else { "" }, constructor(owner, number));
-            }
-            Measure::Field { owner, constructor: number, field, norm: inner } => {
-                name += if is_row { "[]" } else { "" };
-                if let (Some(held), None) = (core.constructors(owner).get(number), core.spine(owner)) {
-                    let is_only = owner == ty && core.constructors(ty).len() == 1;
-                    let is_optional = notation(owner) == Some(Notation::Option);
-                    if !is_only && !is_optional {
-                        name += &format!(".{}", constructor(owner, number));
-                    }
-                    name += &match held.labels.get(field) {
-                        Some(label) => format!(".{}", shortened(label)),
-                        None if is_optional => String::new(),
-                        None => format!(".{}", field + 1),
-                    };
-                }
-                (ty, norm) = (core.shapes(owner)[number][field], inner);
-            }
-        }
-    }
-    name
 }

@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use super::contract::check_argument;
-use super::fault::{Effort, Flaw, ensure};
+use super::fault::{Flaw, ensure};
 use super::uniqueness::{self, Ownership};
-use super::{Argument, Bound, Contract, Core, FunctionId, Norms, check_types};
+use super::{Argument, Bound, Contract, Core, Effort, FunctionId, Norms, check_types};
 use crate::{Error, Fault, Limit, json};
 
 /// The layout of the file.
@@ -56,9 +56,9 @@ impl Certificate {
         }
         let (entry, contract) = (core.function(core.entry.function), &contracts[core.entry.function.index()]);
         ensure(contract.requires.is_empty(), Flaw::EntryRequires)?;
-        Limit::TERMS.admit(norms.arguments(entry).len() as u64)?;
+        Limit::SIZES.admit(norms.arguments(entry).len() as u64)?;
         for (id, argument) in (0..).zip(arguments) {
-            let checked = check_argument((core, &norms, contracts), FunctionId(id), argument, effort);
+            let checked = effort.part(|| check_argument((core, &norms, contracts), FunctionId(id), argument, effort));
             checked.map_err(|fault| match fault {
                 Fault::Limit(_) => fault,
                 _ => Fault::InFunction(id as usize, Box::new(fault)),

@@ -11,10 +11,10 @@ use std::collections::HashMap;
 use serde::{Deserialize, Serialize};
 
 use super::facts::Fact;
-use super::fault::{Effort, Flaw, ensure, find};
+use super::fault::{Flaw, ensure, find};
 use super::paths::{Event, Node, Paths};
 use super::proof::{Checker, Knowledge, require_form};
-use super::{Atom, Core, Formula, Function, FunctionId, Kind, Norms, Operation, Proof, Symbol};
+use super::{Atom, Core, Effort, Formula, Function, FunctionId, Kind, Norms, Operation, Proof, Symbol};
 use crate::Fault;
 
 /// Its symbols are the norms of the parameters, then those of the result, and then its atoms. Each fact is a formula
@@ -70,15 +70,20 @@ impl Norms {
 impl Contract {
     /// Only what is ensured, and a net, may name the result. A total is never negative, so it proves termination.
     pub(super) fn check_form(&self, function: &Function, norms: &Norms, effort: &Effort) -> Result<(), Fault> {
+        let counts = function.parameters.iter().map(|parameter| norms.of(function.type_of(*parameter)).norms.len());
+        effort.spend(counts.sum::<usize>() as u64)?;
         let arguments = norms.arguments(function);
         let results = arguments.len()..arguments.len() + norms.of(function.result).norms.len();
-        effort.spend(results.end as u64)?;
         for (index, atom) in self.atoms.iter().enumerate() {
             require_form(atom.form(), if matches!(atom, Atom::Bits(_)) { results.start } else { results.end + index })?;
         }
-        let early = self.atoms.iter().map(Atom::form).chain(&self.requires).chain([&self.total]);
-        let names_result = early.flat_map(Formula::symbols).any(|symbol| results.contains(&(symbol as usize)));
-        ensure(!names_result && self.returns.len() == norms.cases(function.result).len(), Flaw::BadContract)?;
+        let early = || self.atoms.iter().map(Atom::form).chain(&self.requires).chain([&self.total]);
+        let late = self.returns.iter().flat_map(|promise| promise.ensures.iter().chain(&promise.net));
+        let exists = |symbol: Symbol| (symbol as usize) < results.end + self.atoms.len();
+        let is_result = |symbol: Symbol| results.contains(&(symbol as usize));
+        ensure(early().chain(late).flat_map(Formula::symbols).all(exists), Flaw::BadContract)?;
+        ensure(!early().flat_map(Formula::symbols).any(is_result), Flaw::BadContract)?;
+        ensure(self.returns.len() == norms.cases(function.result).len(), Flaw::BadContract)?;
         let is_signed = |symbol: Symbol| arguments.get(symbol as usize) == Some(&Kind::Integer);
         let is_positive = self.total.terms().iter().all(|(_, coefficient)| coefficient.sign() > 0);
         ensure(is_positive && !self.total.symbols().any(is_signed), Flaw::NegativeTotal)
@@ -130,7 +135,6 @@ pub(super) fn check_argument(
         }
         path.passed.truncate(node.depth);
         let spent = path.passed.last().map_or_else(Formula::default, |last| last.spent.clone()) + i64::from(node.steps);
-        effort.spend(spent.bulk())?;
         if let Some(event) = &node.event {
             match evidence.next().ok_or(Flaw::WrongCount)? {
                 Evidence::Reached(proofs) => path.meet(node, event, &spent, &total, proofs)?,
@@ -174,6 +178,7 @@ impl<'a> Path<'a> {
         let at = |formulas: &[Formula], values: &[Formula]| -> Result<Vec<_>, _> {
             formulas.iter().map(|formula| formula.at(values, self.effort)).collect()
         };
+        let less = |a: &Formula, b: &Formula| a.plus(&-b, self.effort);
         let (ahead, goals) = match event {
             Event::Stop(needs) => {
                 let statement = self.core.function(self.id).block(node.position.0).statements.get(node.position.1);
@@ -188,23 +193,26 @@ impl<'a> Path<'a> {
                 let promise = &self.contracts[self.id.index()].returns[*case];
                 let values = self.values(self.id, [&self.own[..self.paths.arguments], results].concat())?;
                 let mut goals = at(&promise.ensures, &values)?;
-                goals.extend(at(promise.net.as_slice(), &values)?.into_iter().map(|net| net - spent));
+                if let Some(net) = &promise.net {
+                    goals.push(less(&net.at(&values, self.effort)?, spent)?);
+                }
                 (if self.id == self.core.entry.function { nodes.clone() } else { Formula::default() }, goals)
             }
         };
         ensure(proofs.len() == 1 + goals.len(), Flaw::WrongCount)?;
-        self.prove(&(total - spent - ahead), &proofs[0], false)?;
+        self.prove(&less(&less(total, spent)?, &ahead)?, &proofs[0], false)?;
         let is_stop = matches!(event, Event::Stop(_));
         goals.iter().zip(&proofs[1..]).try_for_each(|(goal, proof)| self.prove(goal, proof, is_stop))
     }
 
     fn pass(&mut self, node: &'a Node, spent: Formula) -> Result<(), Fault> {
-        let mut passed = Passed { node, spent: spent + &node.bulk, promise: None };
+        let mut passed = Passed { node, spent: spent.plus(&node.bulk, self.effort)?, promise: None };
         if let Some(returned) = &node.returned {
             let contract = &self.contracts[returned.callee.index()];
             let (promise, values) =
                 (&contract.returns[returned.case], self.values(returned.callee, returned.norms.clone())?);
-            passed.spent = passed.spent + promise.net.as_ref().unwrap_or(&contract.total).at(&values, self.effort)?;
+            let cost = promise.net.as_ref().unwrap_or(&contract.total).at(&values, self.effort)?;
+            passed.spent = passed.spent.plus(&cost, self.effort)?;
             passed.promise = Some((&promise.ensures, values));
         }
         self.passed.push(passed);

@@ -3,12 +3,47 @@
 use std::rc::Rc;
 
 use super::facts::{always, computed, equal, exact};
-use super::paths::{Event, Node, State, Value, Walk};
-use super::{Formula, Kind, Primitive, Statement, Type, TypeId};
+use super::paths::{Event, Node, Walk};
+use super::values::Value;
+use super::{Formula, Kind, Primitive, Statement, TypeId};
 use crate::Fault;
 
 /// How many items of arrays a path remembers: the latest.
 const REMEMBERED: usize = 16;
+
+/// The items that are known to stand in arrays, the oldest first. A write makes a new array, so none goes stale.
+#[derive(Clone, Default)]
+pub(super) struct Items(Vec<Item>);
+
+#[derive(Clone)]
+struct Item {
+    array: Value,
+    index: Rc<Formula>,
+    value: Value,
+}
+
+impl Items {
+    pub fn count(&self) -> usize {
+        self.0.len()
+    }
+
+    fn at(&self, array: Value, index: &Formula) -> Option<Value> {
+        self.0.iter().rfind(|item| item.array == array && *item.index == *index).map(|item| item.value)
+    }
+
+    fn remember(&mut self, array: Value, index: Rc<Formula>, value: Value) {
+        self.0.push(Item { array, index, value });
+        self.0.drain(..self.0.len().saturating_sub(REMEMBERED));
+    }
+
+    /// Where the new item stood already, it still does, whether or not that is the place written. So a swap keeps its
+    /// totals.
+    fn write(&mut self, before: Value, after: Value, index: Rc<Formula>, value: Value) {
+        let kept = self.0.iter().filter(|item| (item.array, item.value) == (before, value));
+        let indices: Vec<_> = kept.map(|item| item.index.clone()).chain([index]).collect();
+        indices.into_iter().for_each(|index| self.remember(after, index, value));
+    }
+}
 
 impl Walk<'_> {
     /// Fills in the node, and returns the result.
@@ -17,12 +52,12 @@ impl Walk<'_> {
         primitive: Primitive,
         statement: &Statement,
         operands: &[Value],
-        state: &mut State,
+        items: &mut Items,
         node: &mut Node,
     ) -> Result<Value, Fault> {
         use Primitive::*;
         // The value of an `Int`, or the length of a text or an array.
-        let first = |index: usize| operands.get(index).and_then(|it| self.values[*it].norms.first()).cloned();
+        let first = |index: usize| operands.get(index).and_then(|it| self.values.norms(*it).first()).cloned();
         let [a, b, c] = [0, 1, 2].map(|index| first(index).unwrap_or_default());
         self.effort.spend(a.bulk().saturating_mul(b.bulk()))?;
         let needs = match primitive {
@@ -31,7 +66,7 @@ impl Walk<'_> {
             TextFind => Some(vec![c.clone(), &a - &c]),
             ArrayMake => Some(vec![a.clone()]),
             ArrayPop => Some(vec![&a - 1]),
-            // No memory holds 2⁶³ items, so each size is an `Int`. The proof need not know that.
+            // A run stops for want of memory before a size passes `LONGEST`, so each size is an `Int`.
             TextAppend | TextJoin | ArrayPush => Some(Vec::new()),
             _ => None,
         };
@@ -40,39 +75,40 @@ impl Walk<'_> {
             Some(value) => Some(Event::Stop(vec![&value - i64::MIN, -&value + i64::MAX])),
             None => needs.map(Event::Stop),
         };
+        node.bulk = match primitive {
+            FloatFromText | TextFromBytes | ArrayMake | ArrayCopy => a.clone(),
+            TextAppend => &a + &b,
+            TextJoin => &a + &self.values.norms(operands[0])[1],
+            _ => 0.into(),
+        };
 
         let ty = self.function.type_of(statement.target);
-        let (size, bulk) = match primitive {
-            TextSize | ArraySize => (a, 0.into()),
-            TextSlice => (c - b, 0.into()),
-            TextAppend => (&a + &b, a + b),
-            TextJoin => (self.values[operands[0]].norms[1].clone(), a + &self.values[operands[0]].norms[1]),
-            TextFromBytes => (a.clone(), a),
-            ArrayEmpty | ArrayMake | ArrayGet | ArraySet | ArrayExchange | ArrayPush | ArrayPop | ArrayCopy => {
-                let array =
-                    if operands.is_empty() || primitive == ArrayMake { None } else { statement.operands.first() };
-                let array = array.map_or(ty, |operand| self.function.type_of(*operand));
-                return self.array(primitive, (array, ty), operands, state, node);
+        let norms = match primitive {
+            TextSize | ArraySize | TextFromBytes => vec![a],
+            TextSlice => vec![c - b],
+            TextAppend => vec![a + b],
+            TextJoin => vec![self.values.norms(operands[0])[1].clone()],
+            ArrayEmpty => vec![0.into(); self.norms.of(ty).norms.len()],
+            ArrayMake => self.repeated(ty, &a, operands[1], node)?,
+            ArrayPush => self.with_slot(self.values.norms(operands[0]), ty, operands[1])?,
+            ArrayCopy => return Ok(operands[0]),
+            ArrayGet | ArraySet | ArrayExchange | ArrayPop => {
+                return self.access(primitive, statement, operands, Rc::new(b), items, node);
             }
             _ => return self.scalar(primitive, ty, [a, b, c], node),
         };
-        node.bulk = bulk;
-        self.value(vec![size], None)
+        self.values.with_norms(norms)
     }
 
     /// A primitive whose result has only fresh symbols.
     fn scalar(&mut self, primitive: Primitive, ty: TypeId, of: [Formula; 3], node: &mut Node) -> Result<Value, Fault> {
-        let ([a, b, c], result) = (of, self.unknown(ty)?);
-        let r = self.values[result].norms.first().cloned().unwrap_or_default();
+        let ([a, b, c], result) = (of, self.values.unknown(ty)?);
+        let r = self.values.norms(result).first().cloned().unwrap_or_default();
         let facts = match primitive {
             Primitive::TextAt => always([r.clone(), -&r + 255]),
             Primitive::FloatToText => always([-&r + i64::from(Primitive::FLOAT_TEXT)]),
-            Primitive::FloatFromText => {
-                node.bulk = a;
-                Vec::new()
-            }
             Primitive::TextEqual | Primitive::TextCompare => {
-                node.bulk = self.fresh(Kind::Count);
+                node.bulk = self.values.fresh(Kind::Count);
                 always([a - &node.bulk, b - &node.bulk])
             }
             Primitive::TextFind => {
@@ -85,67 +121,59 @@ impl Walk<'_> {
         Ok(result)
     }
 
-    fn array(
+    /// The norms of an array of one item many times. Each stays linear, so that an atom of it is.
+    fn repeated(&mut self, ty: TypeId, size: &Formula, item: Value, node: &mut Node) -> Result<Vec<Formula>, Fault> {
+        let mut totals = Vec::new();
+        for each in self.values.added(ty, 0, &[item])? {
+            let product = each.times(size, self.effort)?;
+            if product.degree() <= 1 {
+                totals.push(product);
+            } else {
+                let total = self.values.fresh(Kind::Count);
+                node.facts.extend(always(equal(&total, &product)));
+                totals.push(total);
+            }
+        }
+        Ok(totals)
+    }
+
+    fn with_slot(&self, norms: &[Formula], ty: TypeId, item: Value) -> Result<Vec<Formula>, Fault> {
+        Ok(norms.iter().zip(self.values.added(ty, 0, &[item])?).map(|(others, slot)| others + slot).collect())
+    }
+
+    /// Takes an item out of an array, whose other slots hold the rest of each total.
+    fn access(
         &mut self,
         primitive: Primitive,
-        (ty, result): (TypeId, TypeId),
+        statement: &Statement,
         operands: &[Value],
-        state: &mut State,
+        index: Rc<Formula>,
+        items: &mut Items,
         node: &mut Node,
     ) -> Result<Value, Fault> {
-        let Type::Array(item) = *self.core.ty(ty) else { return Err(Fault::Dangling("array")) };
-        let norms = |index: usize| operands.get(index).map_or(Vec::new(), |it| self.values[*it].norms.clone());
-        let (whole, index) = (norms(0), Rc::new(norms(1).first().cloned().unwrap_or_default()));
-        let plus = |a: Vec<Formula>, b: Vec<Formula>| a.into_iter().zip(b).map(|(a, b)| a + b).collect();
-        match primitive {
-            Primitive::ArrayEmpty => return self.value(vec![0.into(); self.norms.of(ty).norms.len()], None),
-            Primitive::ArrayPush => return self.value(plus(whole, self.added(ty, 0, &operands[1..])?), None),
-            Primitive::ArrayCopy => {
-                node.bulk = whole[0].clone();
-                return Ok(operands[0]);
-            }
-            Primitive::ArrayMake => {
-                node.bulk = whole[0].clone();
-                let mut totals = Vec::new();
-                for each in self.added(ty, 0, &operands[1..])? {
-                    let product = each.times(&whole[0], self.effort)?;
-                    // A norm stays linear, so that an atom of it is.
-                    totals.push(if product.degree() > 1 { self.fresh(Kind::Count) } else { product.clone() });
-                    node.facts.extend(
-                        totals
-                            .last()
-                            .filter(|it| **it != product)
-                            .into_iter()
-                            .flat_map(|total| always(equal(total, &product))),
-                    );
-                }
-                return self.value(totals, None);
-            }
-            _ => {}
-        }
-        let is_here = |(array, at, _): &&(Value, Rc<Formula>, Value)| (*array, at) == (operands[0], &index);
-        let remembered = state.items.iter().rfind(is_here).filter(|_| primitive != Primitive::ArrayPop);
-        let old = remembered.map_or_else(|| self.unknown(item), |(_, _, old)| Ok(*old))?;
-        let rest: Vec<_> = whole.iter().zip(self.added(ty, 0, &[old])?).map(|(whole, slot)| whole - slot).collect();
+        let (array, ty) = (operands[0], self.function.type_of(statement.operands[0]));
+        let old = match items.at(array, &index).filter(|_| primitive != Primitive::ArrayPop) {
+            Some(remembered) => self.values.pay_for(remembered)?,
+            None => self.values.unknown(self.core.shape(ty, 0)[0])?,
+        };
+        let slot = self.values.added(ty, 0, &[old])?;
+        let rest: Vec<_> = self.values.norms(array).iter().zip(slot).map(|(whole, slot)| whole - slot).collect();
         node.facts.extend(always(rest.iter().skip(1).cloned()));
         let after = match primitive {
-            Primitive::ArrayPop => self.value(rest, None)?,
             Primitive::ArrayGet => {
-                state.items.push((operands[0], index, old));
-                old
+                items.remember(array, index, old);
+                return Ok(old);
             }
+            Primitive::ArrayPop => self.values.with_norms(rest)?,
             _ => {
-                let (new, after) = (operands[2], self.value(plus(rest, self.added(ty, 0, &operands[2..])?), None)?);
-                // Where the new item stood already, it still does, whether or not that is the place written. So a
-                // swap keeps its totals.
-                let kept = state.items.iter().filter(|(array, _, item)| (*array, *item) == (operands[0], new));
-                let places: Vec<_> = kept.map(|(_, at, _)| at.clone()).chain([index]).collect();
-                state.items.extend(places.into_iter().map(|at| (after, at, new)));
+                let after = self.values.with_norms(self.with_slot(&rest, ty, operands[2])?)?;
+                items.write(array, after, index, operands[2]);
                 after
             }
         };
-        state.items.drain(..state.items.len().saturating_sub(REMEMBERED));
-        let is_pair = matches!(primitive, Primitive::ArrayExchange | Primitive::ArrayPop);
-        if is_pair { self.build(result, 0, vec![old, after]) } else { Ok(after) }
+        match primitive {
+            Primitive::ArraySet => Ok(after),
+            _ => self.values.build(self.function.type_of(statement.target), 0, vec![old, after]),
+        }
     }
 }

@@ -1,8 +1,6 @@
-//! Why a sized certificate is refused, and the limits on checking one.
+//! Why a sized certificate is refused.
 
-use std::cell::Cell;
-
-use crate::{Fault, Limit};
+use crate::Fault;
 
 /// The side condition that does not hold.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, thiserror::Error)]
@@ -19,7 +17,7 @@ pub enum Flaw {
     BadCover,
     #[error("the entry point requires something of its arguments")]
     EntryRequires,
-    #[error("a contract has the wrong number of cases, or names a result where only arguments may stand")]
+    #[error("a contract has the wrong number of cases, or names a symbol that may not stand there")]
     BadContract,
     #[error("a total has a term that may be negative")]
     NegativeTotal,
@@ -55,27 +53,10 @@ impl From<Flaw> for Fault {
     }
 }
 
-pub(super) fn ensure(condition: bool, otherwise: Flaw) -> Result<(), Fault> {
+pub(crate) fn ensure(condition: bool, otherwise: Flaw) -> Result<(), Fault> {
     if condition { Ok(()) } else { Err(otherwise.into()) }
 }
 
-pub(super) fn find<'a, T>(items: &'a [T], index: u32, what: &'static str) -> Result<&'a T, Fault> {
+pub(crate) fn find<'a, T>(items: &'a [T], index: u32, what: &'static str) -> Result<&'a T, Fault> {
     items.get(index as usize).ok_or(Fault::Dangling(what))
-}
-
-impl Limit {
-    pub const NORMS: Self = Self { what: "the sizes of one type", allowed: 1_000 };
-    pub const PATH_NODES: Self = Self { what: "the statements on all paths of one function", allowed: 1_000_000 };
-    pub const PROOF_DEGREE: Self = Self { what: "the degree of a formula in a proof", allowed: 24 };
-}
-
-/// The work done so far, against [`Limit::EFFORT`].
-#[derive(Debug, Default)]
-pub struct Effort(Cell<u64>);
-
-impl Effort {
-    pub fn spend(&self, work: u64) -> Result<(), Fault> {
-        self.0.set(self.0.get().saturating_add(work));
-        Limit::EFFORT.admit(self.0.get())
-    }
 }

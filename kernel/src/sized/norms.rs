@@ -9,8 +9,7 @@
 use petgraph::algo::kosaraju_scc;
 use petgraph::graph::{DiGraph, NodeIndex};
 
-use super::fault::Effort;
-use super::{Core, Notation, Number, Type, TypeId};
+use super::{Core, Effort, Notation, Number, Type, TypeId};
 use crate::{Fault, Limit};
 
 /// A type with more norms than this of the kinds [`Kind::Integer`] and [`Kind::Choice`] has none of them.
@@ -83,11 +82,16 @@ pub struct Norms(Vec<Measures>);
 impl Core {
     /// The fields of each constructor, or of a slot.
     pub fn shapes(&self, ty: TypeId) -> Vec<&[TypeId]> {
+        let slots = usize::from(matches!(self.ty(ty), Type::Text | Type::Array(_)));
+        (0..slots + self.constructors(ty).len()).map(|constructor| self.shape(ty, constructor)).collect()
+    }
+
+    /// The fields of one.
+    pub fn shape(&self, ty: TypeId, constructor: usize) -> &[TypeId] {
         match self.ty(ty) {
-            Type::Integer | Type::Float => Vec::new(),
-            Type::Text => vec![&[]],
-            Type::Array(item) => vec![std::slice::from_ref(item)],
-            Type::Data(data) => data.constructors.iter().map(|constructor| &constructor.fields[..]).collect(),
+            Type::Integer | Type::Float | Type::Text => &[],
+            Type::Array(item) => std::slice::from_ref(item),
+            Type::Data(data) => &data.constructors[constructor].fields,
         }
     }
 
@@ -110,12 +114,15 @@ impl Norms {
         }
         let blank = Measures { norms: Vec::new(), sums: Vec::new(), nodes: Number::ONE, is_container: false };
         let mut norms = Self(vec![blank; nodes.len()]);
-        for members in kosaraju_scc(&graph) {
+        // Each family comes after all that it holds.
+        let measure = |members: Vec<NodeIndex>| {
             let is_recursive = members.len() > 1 || graph.contains_edge(members[0], members[0]);
-            let mut family: Vec<TypeId> = members.iter().map(|node| TypeId(node.index() as u32)).collect();
-            family.sort_unstable();
-            norms.measure(core, &family, is_recursive, effort)?;
-        }
+            let mut members: Vec<TypeId> = members.iter().map(|node| TypeId(node.index() as u32)).collect();
+            members.sort_unstable();
+            let is_container = is_recursive || core.spine(members[0]).is_some();
+            norms.measure(&Family { core, members, is_container }, effort)
+        };
+        effort.part(|| kosaraju_scc(&graph).into_iter().try_for_each(measure))?;
         Ok(norms)
     }
 
@@ -133,78 +140,62 @@ impl Norms {
         }
     }
 
-    fn measure(&mut self, core: &Core, family: &[TypeId], is_recursive: bool, effort: &Effort) -> Result<(), Fault> {
-        let is_container = is_recursive || core.spine(family[0]).is_some();
-        let shared = self.shared(core, family, is_container, effort)?;
-        let item = |ty: TypeId| core.spine(ty).and_then(|cell| core.shapes(ty)[cell].first().copied());
-        let has_own_spine = |ty: TypeId| item(ty).is_some_and(|item| family.binary_search(&item).is_ok());
-        for &ty in family {
-            let (shapes, mut norms) = (core.shapes(ty), shared.clone());
-            effort.spend((1 + shapes.len() + shapes.concat().len()) as u64 * (1 + shared.len() as u64))?;
-            if let Some(constructor) = core.spine(ty) {
-                let kind = if constructor == 0 { Kind::Length } else { Kind::Count };
-                let spine = Norm { measure: Measure::Spine, kind, nodes: self.below(shapes[constructor]) };
-                norms.splice(..usize::from(!has_own_spine(ty)), [spine]);
+    fn measure(&mut self, family: &Family, effort: &Effort) -> Result<(), Fault> {
+        let Family { core, is_container, .. } = *family;
+        let shared = self.shared(family, effort)?;
+        let bulk = 1 + shared.iter().map(|norm| norm.nodes.bulk()).sum::<u64>();
+        for &ty in &family.members {
+            let shapes = core.shapes(ty);
+            effort.spend(bulk + (shapes.len() + shapes.concat().len()) as u64 * (1 + shared.len() as u64))?;
+            let mut norms = shared.clone();
+            if let Some(cell) = core.spine(ty) {
+                let kind = if cell == 0 { Kind::Length } else { Kind::Count };
+                let spine = Norm { measure: Measure::Spine, kind, nodes: self.below(shapes[cell], effort)? };
+                // Unless it nests, the count of its cells is its length.
+                norms.splice(..usize::from(!family.nests(ty)), [spine]);
             }
-            let sum = |constructor: usize, fields: &[TypeId], (index, norm): (usize, &Norm)| {
-                let is_cell = core.spine(ty) == Some(constructor);
-                let mut sum = Sum::default();
-                match norm.measure {
-                    Measure::Spine if is_cell && constructor == 1 => return Sum { own: true, parts: vec![(1, 0)] },
-                    Measure::Spine => return Sum { own: is_cell, parts: Vec::new() },
-                    Measure::Count { owner, constructor: counted } => {
-                        sum.own = (owner, counted) == (ty, constructor) && !is_cell;
-                    }
-                    Measure::Field { owner, constructor: holder, field, norm } => {
-                        sum.parts.extend(((owner, holder) == (ty, constructor)).then_some((field, norm)));
-                    }
-                    Measure::Value => {}
-                }
-                let index = index - usize::from(has_own_spine(ty));
-                for (field, &member) in fields.iter().enumerate().filter(|(_, it)| family.binary_search(it).is_ok()) {
-                    // The length of a list or an array in a field is one of those deeper down, unless it is our rest.
-                    let is_counted = matches!(norm.measure, Measure::Count { owner, .. } if owner == member);
-                    let is_rest = is_cell && field == 1;
-                    sum.parts.extend((is_counted && has_own_spine(member) && !is_rest).then_some((field, 0)));
-                    sum.parts.push((field, index + usize::from(has_own_spine(member))));
-                }
-                sum
+            let sums = |constructor| {
+                norms.iter().enumerate().map(|(index, norm)| family.sum(ty, constructor, index, norm.measure)).collect()
             };
-            let sums = (shapes.iter().enumerate())
-                .map(|(number, fields)| norms.iter().enumerate().map(|norm| sum(number, fields, norm)).collect())
-                .collect();
-            let widest = shapes.iter().filter(|it| !is_container && !it.is_empty()).map(|it| self.below(it)).max();
-            let nodes = &widest.unwrap_or(Number::ZERO) + &Number::ONE;
-            Limit::BITS.admit(nodes.bulk() * 16)?;
-            self.0[ty.index()] = Measures { norms, sums, nodes, is_container };
+            let sums = (0..shapes.len()).map(sums).collect();
+            let mut widest = Number::ZERO;
+            for fields in shapes.iter().filter(|fields| !is_container && !fields.is_empty()) {
+                widest = widest.max(self.below(fields, effort)?);
+            }
+            self.0[ty.index()] = Measures { norms, sums, nodes: &widest + &Number::ONE, is_container };
         }
         Ok(())
     }
 
-    /// The nodes in some fields that no norm of theirs accounts for. A byte is one.
-    fn below(&self, fields: &[TypeId]) -> Number {
-        let nodes = fields.iter().fold(Number::ZERO, |sum, field| &sum + &self.of(*field).nodes);
-        if fields.is_empty() { Number::ONE } else { nodes }
+    /// The nodes in some fields that no norm of theirs accounts for. A text's slot has none, and is one byte.
+    fn below(&self, fields: &[TypeId], effort: &Effort) -> Result<Number, Fault> {
+        let mut nodes = if fields.is_empty() { Number::ONE } else { Number::ZERO };
+        for field in fields {
+            effort.spend(nodes.bulk() + self.of(*field).nodes.bulk())?;
+            nodes = &nodes + &self.of(*field).nodes;
+        }
+        Ok(nodes)
     }
 
     /// The norms that all of a family have.
-    fn shared(&self, core: &Core, family: &[TypeId], is_container: bool, effort: &Effort) -> Result<Vec<Norm>, Fault> {
+    fn shared(&self, family: &Family, effort: &Effort) -> Result<Vec<Norm>, Fault> {
+        let Family { core, is_container, .. } = *family;
         let mut norms = Vec::new();
-        if family == [TypeId::INTEGER] {
+        if family.has(TypeId::INTEGER) {
             norms.push(Norm { measure: Measure::Value, kind: Kind::Integer, nodes: Number::ZERO });
         }
-        for &owner in family {
+        for &owner in &family.members {
             let shapes = core.shapes(owner);
             for (constructor, fields) in shapes.iter().enumerate() {
                 let measure = Measure::Count { owner, constructor };
                 if is_container && (!fields.is_empty() || owner == TypeId::TEXT) {
-                    norms.push(Norm { measure, kind: Kind::Count, nodes: self.below(fields) });
+                    norms.push(Norm { measure, kind: Kind::Count, nodes: self.below(fields, effort)? });
                 } else if !is_container && (2..=MOST_CHOICES).contains(&shapes.len()) {
                     norms.push(Norm { measure, kind: Kind::Choice, nodes: Number::ZERO });
                 }
-                for (field, ty) in fields.iter().enumerate().filter(|(_, ty)| family.binary_search(ty).is_err()) {
-                    effort.spend(1 + self.of(*ty).norms.len() as u64)?;
+                for (field, ty) in fields.iter().enumerate().filter(|(_, ty)| !family.has(**ty)) {
                     for (norm, inner) in self.of(*ty).norms.iter().enumerate() {
+                        effort.spend(inner.nodes.bulk())?;
                         let kind = match inner.kind {
                             Kind::Integer if is_container => continue,
                             Kind::Length if is_container => Kind::Count,
@@ -221,5 +212,49 @@ impl Norms {
             norms.retain(|norm| !is_detail(norm));
         }
         Limit::NORMS.admit(norms.len() as u64).map(|()| norms)
+    }
+}
+
+struct Family<'a> {
+    core: &'a Core,
+    /// In ascending order.
+    members: Vec<TypeId>,
+    is_container: bool,
+}
+
+impl Family<'_> {
+    fn has(&self, ty: TypeId) -> bool {
+        self.members.binary_search(&ty).is_ok()
+    }
+
+    /// Whether it is a list or an array whose items may hold more of it. Its length then comes before the shared norms.
+    fn nests(&self, ty: TypeId) -> bool {
+        self.core.spine(ty).and_then(|cell| self.core.shape(ty, cell).first()).is_some_and(|item| self.has(*item))
+    }
+
+    /// The norm at `index`, at one constructor.
+    fn sum(&self, ty: TypeId, constructor: usize, index: usize, measure: Measure) -> Sum {
+        let is_cell = self.core.spine(ty) == Some(constructor);
+        let mut sum = Sum::default();
+        match measure {
+            Measure::Spine if is_cell && constructor == 1 => return Sum { own: true, parts: vec![(1, 0)] },
+            Measure::Spine => return Sum { own: is_cell, parts: Vec::new() },
+            Measure::Count { owner, constructor: counted } => {
+                sum.own = (owner, counted) == (ty, constructor) && !is_cell;
+            }
+            Measure::Field { owner, constructor: holder, field, norm } => {
+                sum.parts.extend(((owner, holder) == (ty, constructor)).then_some((field, norm)));
+            }
+            Measure::Value => {}
+        }
+        let shared = index - usize::from(self.nests(ty));
+        for (field, &member) in self.core.shape(ty, constructor).iter().enumerate().filter(|(_, it)| self.has(**it)) {
+            // The length of a list or an array in a field is one of those deeper down, unless it is our rest.
+            let is_counted = matches!(measure, Measure::Count { owner, .. } if owner == member);
+            let is_rest = is_cell && field == 1;
+            sum.parts.extend((is_counted && self.nests(member) && !is_rest).then_some((field, 0)));
+            sum.parts.push((field, shared + usize::from(self.nests(member))));
+        }
+        sum
     }
 }

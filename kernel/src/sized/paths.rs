@@ -3,12 +3,13 @@
 //! Each node takes some steps, may then have an event at which the contract is held to account, and then assumes some
 //! facts. The tree does not depend on any contract, so the search for a proof works on the same one.
 
-use std::rc::Rc;
-
-use super::facts::{Fact, always, equal, tested};
-use super::fault::Effort;
-use super::{BlockId, Core, Exit, Formula, Function, FunctionId, Kind, Norms, Operand, Operation, Symbol, TypeId};
-use crate::{Fault, Limit};
+use super::effects::Items;
+use super::facts::{Fact, tested};
+use super::values::{Value, Values};
+use super::{
+    Arm, BlockId, Core, Effort, Exit, Formula, Function, FunctionId, Kind, Norms, Operand, Operation, Variable,
+};
+use crate::Fault;
 
 /// The tree of one function. Its first symbols are the norms of its parameters.
 #[derive(Clone, Debug, Default)]
@@ -59,25 +60,14 @@ pub struct Returned {
     pub norms: Vec<Formula>,
 }
 
-/// What a path knows of a value. Two that are one allocation are the same value.
-#[derive(Debug)]
-pub(super) struct Known {
-    pub norms: Vec<Formula>,
-    /// The constructor, and the indices of its fields in [`Walk::values`].
-    pub built: Option<(u32, Vec<Value>)>,
-}
-
-pub(super) type Value = usize;
-
-#[derive(Clone)]
-pub(super) struct State {
+#[derive(Clone, Default)]
+struct State {
     depth: usize,
     position: Position,
     variables: Vec<Value>,
     /// The statements that wait for the value of a block.
     joins: Vec<Position>,
-    /// An array, an index, and the item that is known to be there.
-    pub items: Vec<(Value, Rc<Formula>, Value)>,
+    items: Items,
 }
 
 pub(super) struct Walk<'a> {
@@ -85,116 +75,63 @@ pub(super) struct Walk<'a> {
     pub norms: &'a Norms,
     pub function: &'a Function,
     pub effort: &'a Effort,
-    pub values: Vec<Known>,
-    paths: Paths,
-    waiting: Vec<(State, Branch)>,
+    pub values: Values<'a>,
+    nodes: Vec<Node>,
+    waiting: Vec<(State, Branch<'a>)>,
 }
 
 /// How a path leaves a fork. Its symbols are made when its turn comes, so they too are in prefix order.
-enum Branch {
-    Plain(Node),
-    Arm(usize),
-    Outcome(usize, Vec<Formula>),
+enum Branch<'a> {
+    /// A side of a test, or `otherwise`.
+    Plain(BlockId, Vec<Fact>),
+    Arm(Variable, &'a Arm),
+    /// A call returns in one of its cases. These are the norms of its arguments.
+    Outcome(FunctionId, usize, Vec<Formula>),
+    /// The function returns in one of its cases.
     Leave(usize, Value),
 }
 
 impl Paths {
     pub fn new(core: &Core, norms: &Norms, function: &Function, effort: &Effort) -> Result<Self, Fault> {
-        let (values, waiting) = (Vec::new(), Vec::new());
-        let mut walk = Walk { core, norms, function, effort, values, paths: Self::default(), waiting };
-        let variables = vec![0; function.variables.len()];
-        let mut state = State { depth: 0, position: (BlockId(0), 0), variables, joins: Vec::new(), items: Vec::new() };
-        for parameter in &function.parameters {
-            state.variables[parameter.index()] = walk.unknown(function.type_of(*parameter))?;
-        }
-        walk.paths.arguments = walk.paths.symbols.len();
-        walk.follow(state)?;
-        while let Some((mut state, branch)) = walk.waiting.pop() {
-            if walk.take(&mut state, branch)? {
-                walk.follow(state)?;
-            }
-        }
-        Ok(walk.paths)
+        let values = Values::new(core, norms, effort);
+        let walk = Walk { core, norms, function, effort, values, nodes: Vec::new(), waiting: Vec::new() };
+        effort.part(|| walk.all())
     }
 }
 
-impl Walk<'_> {
-    pub fn fresh(&mut self, kind: Kind) -> Formula {
-        self.paths.symbols.push(kind);
-        Formula::symbol(self.paths.symbols.len() as Symbol - 1)
-    }
-
-    pub fn value(&mut self, norms: Vec<Formula>, built: Option<(u32, Vec<Value>)>) -> Result<Value, Fault> {
-        self.effort.spend(1 + norms.iter().map(Formula::bulk).sum::<u64>())?;
-        self.values.push(Known { norms, built });
-        Ok(self.values.len() - 1)
-    }
-
-    /// A value with a fresh symbol for each norm.
-    pub fn unknown(&mut self, ty: TypeId) -> Result<Value, Fault> {
-        let norms = self.norms.of(ty).norms.iter().map(|norm| self.fresh(norm.kind)).collect();
-        self.value(norms, None)
-    }
-
-    /// The norms of one constructor or slot with these fields.
-    pub fn added(&self, ty: TypeId, constructor: u32, fields: &[Value]) -> Result<Vec<Formula>, Fault> {
-        let add = |sum: &super::Sum| {
-            let parts = sum.parts.iter().flat_map(|&(field, norm)| self.values[fields[field]].norms[norm].terms());
-            Ok(Formula::sum(parts.cloned().collect(), self.effort)? + i64::from(sum.own))
-        };
-        self.norms.of(ty).sums[constructor as usize].iter().map(add).collect()
-    }
-
-    pub fn build(&mut self, ty: TypeId, constructor: u32, fields: Vec<Value>) -> Result<Value, Fault> {
-        self.value(self.added(ty, constructor, &fields)?, Some((constructor, fields)))
-    }
-
-    /// The fields of a value that is found to have this constructor. The last part of each sum is what the others
-    /// leave of the whole, and needs no symbol.
-    fn open(&mut self, value: Value, ty: TypeId, constructor: u32) -> Result<(Vec<Value>, Vec<Fact>), Fault> {
-        let (types, norms) = (&self.core.constructors(ty)[constructor as usize].fields, self.norms);
-        let sums = &norms.of(ty).sums[constructor as usize];
-        let mut fields: Vec<Vec<_>> = types.iter().map(|ty| vec![None; norms.of(*ty).norms.len()]).collect();
-        for &(field, norm) in sums.iter().filter_map(|sum| sum.parts.last()) {
-            fields[field][norm] = Some(Formula::default());
+impl<'a> Walk<'a> {
+    fn all(mut self) -> Result<Paths, Fault> {
+        let mut state = State { variables: vec![0; self.function.variables.len()], ..State::default() };
+        for parameter in &self.function.parameters {
+            state.variables[parameter.index()] = self.values.unknown(self.function.type_of(*parameter))?;
         }
-        let mut fill = |(ty, field): (&TypeId, Vec<Option<Formula>>)| {
-            let kinds = norms.of(*ty).norms.iter().map(|norm| norm.kind);
-            let field = field.into_iter().zip(kinds).map(|(it, kind)| it.unwrap_or_else(|| self.fresh(kind))).collect();
-            self.value(field, None)
-        };
-        let fields = types.iter().zip(fields).map(&mut fill).collect::<Result<Vec<_>, _>>()?;
-        let mut facts = Vec::new();
-        for (index, others) in self.added(ty, constructor, &fields)?.into_iter().enumerate() {
-            let whole = &self.values[value].norms[index];
-            let Some(&(field, norm)) = sums[index].parts.last() else {
-                facts.extend(equal(whole, &others));
-                continue;
-            };
-            let rest = whole - others;
-            facts.extend((norms.of(ty).norms[index].kind != Kind::Integer).then(|| rest.clone()));
-            self.values[fields[field]].norms[norm] = rest;
+        let arguments = self.values.symbols.len();
+        self.follow(state)?;
+        while let Some((state, branch)) = self.waiting.pop() {
+            self.take(state, branch)?;
         }
-        Ok((fields, always(facts)))
+        Ok(Paths { symbols: self.values.symbols, arguments, nodes: self.nodes })
     }
 
-    fn operand(&mut self, state: &State, operand: Operand) -> Result<Value, Fault> {
-        match operand {
-            Operand::Variable(variable) => Ok(state.variables[variable.index()]),
-            Operand::Integer(integer) => self.value(vec![integer.into()], None),
+    /// It is paid for here, since whatever reads a value copies its norms.
+    fn operand(&mut self, state: &State, operand: impl Into<Operand>) -> Result<Value, Fault> {
+        match operand.into() {
+            Operand::Variable(variable) => self.values.pay_for(state.variables[variable.index()]),
+            Operand::Integer(integer) => self.values.with_norms(vec![integer.into()]),
         }
     }
 
     fn add(&mut self, state: &mut State, node: Node) -> Result<(), Fault> {
-        self.effort.spend(8 + node.facts.iter().map(|fact| fact.claim.bulk()).sum::<u64>())?;
-        self.paths.nodes.push(Node { depth: state.depth, position: state.position, ..node });
+        let formulas = node.facts.iter().flat_map(|fact| fact.conditions.iter().chain([&fact.claim]));
+        self.effort.spend(8 + formulas.map(Formula::bulk).sum::<u64>())?;
+        self.nodes.push(Node { depth: state.depth, position: state.position, ..node });
         state.depth += 1;
-        Limit::PATH_NODES.admit(self.paths.nodes.len() as u64)
+        Ok(())
     }
 
-    fn fork(&mut self, state: &State, branches: Vec<Branch>) -> Result<(), Fault> {
-        let size = 1 + (state.variables.len() + state.joins.len() + state.items.len()) / 4;
-        self.effort.spend((size * branches.len()) as u64)?;
+    fn fork(&mut self, state: &State, branches: Vec<Branch<'a>>) -> Result<(), Fault> {
+        let size = 4 + (state.variables.len() + state.joins.len() + state.items.count()) / 4;
+        self.effort.spend(size as u64 * branches.len() as u64)?;
         self.waiting.extend(branches.into_iter().rev().map(|branch| (state.clone(), branch)));
         Ok(())
     }
@@ -212,32 +149,36 @@ impl Walk<'_> {
             self.effort.spend(1)?;
             let block = self.function.block(state.position.0);
             let Some(statement) = block.statements.get(state.position.1) else {
-                match self.exit(&mut state, &block.exit)? {
-                    true => continue,
-                    false => return Ok(()),
-                }
+                let (Exit::Return(operand), Some(&join)) = (&block.exit, state.joins.last()) else {
+                    let branches = self.exit(&mut state, &block.exit)?;
+                    return self.fork(&state, branches);
+                };
+                let value = self.operand(&state, *operand)?;
+                state.joins.pop();
+                state.position = join;
+                self.define(&mut state, value);
+                continue;
             };
             let operands = statement.operands.iter().map(|it| self.operand(&state, *it)).collect::<Result<_, _>>();
             let (operands, ty): (Vec<_>, _) = (operands?, self.function.type_of(statement.target));
             let mut node = Node { steps: statement.steps(), ..Node::default() };
-            let value = match &statement.operation {
+            let value = match statement.operation {
                 Operation::Block(inner) => {
-                    state.joins.push(std::mem::replace(&mut state.position, (*inner, 0)));
+                    state.joins.push(std::mem::replace(&mut state.position, (inner, 0)));
                     continue;
                 }
                 Operation::Call(callee) => {
-                    let arguments: Vec<_> = operands.iter().flat_map(|it| &self.values[*it].norms).cloned().collect();
-                    self.effort.spend(arguments.iter().map(Formula::bulk).sum())?;
-                    let outcomes = (0..self.norms.cases(ty).len()).map(|case| Branch::Outcome(case, arguments.clone()));
-                    let outcomes = outcomes.collect();
-                    self.add(&mut state, Node { event: Some(Event::Call { callee: *callee, arguments }), ..node })?;
+                    let arguments: Vec<_> = operands.iter().flat_map(|it| self.values.norms(*it)).cloned().collect();
+                    let cases = 0..self.norms.cases(ty).len();
+                    let outcomes = cases.map(|case| Branch::Outcome(callee, case, arguments.clone())).collect();
+                    self.add(&mut state, Node { event: Some(Event::Call { callee, arguments }), ..node })?;
                     return self.fork(&state, outcomes);
                 }
-                Operation::Construct(constructor) => self.build(ty, *constructor, operands)?,
-                Operation::Float(_) => self.value(Vec::new(), None)?,
-                Operation::Text(bytes) => self.value(vec![(bytes.len() as i64).into()], None)?,
+                Operation::Construct(constructor) => self.values.build(ty, constructor, operands)?,
+                Operation::Float(_) => self.values.with_norms(Vec::new())?,
+                Operation::Text(ref bytes) => self.values.with_norms(vec![(bytes.len() as i64).into()])?,
                 Operation::Primitive(primitive) | Operation::Proved(primitive) => {
-                    self.primitive(*primitive, statement, &operands, &mut state, &mut node)?
+                    self.primitive(primitive, statement, &operands, &mut state.items, &mut node)?
                 }
             };
             self.add(&mut state, node)?;
@@ -245,114 +186,96 @@ impl Walk<'_> {
         }
     }
 
-    /// Returns whether the path goes on with no fork.
-    fn exit(&mut self, state: &mut State, exit: &Exit) -> Result<bool, Fault> {
-        let branches = match *exit {
+    /// The ways on from an exit that returns to no block.
+    fn exit(&mut self, state: &mut State, exit: &'a Exit) -> Result<Vec<Branch<'a>>, Fault> {
+        Ok(match *exit {
             Exit::Fail { .. } => {
-                let event = Some(Event::Stop(vec![(-1).into()]));
-                return self.add(state, Node { event, ..Node::default() }).map(|()| false);
+                self.add(state, Node { event: Some(Event::Stop(vec![(-1).into()])), ..Node::default() })?;
+                Vec::new()
             }
             Exit::Return(operand) => {
                 let value = self.operand(state, operand)?;
-                if let Some(join) = state.joins.pop() {
-                    state.position = join;
-                    self.define(state, value);
-                    return Ok(true);
-                }
                 let cases = self.norms.cases(self.function.result).into_iter().enumerate();
-                let built = self.values[value].built.as_ref().map(|(constructor, _)| *constructor);
+                let built = self.values.constructor(value);
                 let possible = cases.filter(|(_, case)| case.is_none() || built.is_none() || *case == built);
                 possible.map(|(case, _)| Branch::Leave(case, value)).collect()
             }
             Exit::Match { subject, ref arms, otherwise } => {
                 self.effort.spend(arms.len() as u64)?;
-                match &self.values[state.variables[subject.index()]].built {
-                    Some((built, _)) => {
-                        vec![Branch::Arm(arms.iter().position(|arm| arm.constructor == *built).unwrap_or(arms.len()))]
-                    }
-                    None => (0..arms.len() + usize::from(otherwise.is_some())).map(Branch::Arm).collect(),
-                }
+                let built = self.values.constructor(state.variables[subject.index()]);
+                let possible = arms.iter().filter(|arm| built.is_none_or(|built| built == arm.constructor));
+                let mut branches: Vec<_> = possible.map(|arm| Branch::Arm(subject, arm)).collect();
+                let otherwise = otherwise.filter(|_| built.is_none() || branches.is_empty());
+                branches.extend(otherwise.map(|block| Branch::Plain(block, Vec::new())));
+                branches
             }
             Exit::If { comparison, left, right, yes, no } => {
                 let (left, right) = (self.operand(state, left)?, self.operand(state, right)?);
-                let facts = |outcome| match (&self.values[left].norms[..], &self.values[right].norms[..]) {
+                let facts = |outcome| match (self.values.norms(left), self.values.norms(right)) {
                     ([a], [b]) => tested(comparison, outcome, a, b),
                     _ => Vec::new(),
                 };
-                let branch = |block, outcome| Node { position: (block, 0), facts: facts(outcome), ..Node::default() };
-                vec![Branch::Plain(branch(yes, true)), Branch::Plain(branch(no, false))]
+                vec![Branch::Plain(yes, facts(true)), Branch::Plain(no, facts(false))]
+            }
+        })
+    }
+
+    /// Adds the first node of a branch, and follows it.
+    fn take(&mut self, mut state: State, branch: Branch) -> Result<(), Fault> {
+        let (next, facts) = match branch {
+            Branch::Plain(block, facts) => (block, facts),
+            Branch::Arm(subject, arm) => {
+                let (value, ty) = (state.variables[subject.index()], self.function.type_of(subject));
+                let (opened, facts) = self.values.open(value, ty, arm.constructor)?;
+                state.variables[subject.index()] = opened;
+                let fields = arm.fields.iter().zip(self.values.fields(opened));
+                fields.for_each(|(variable, field)| state.variables[variable.index()] = *field);
+                (arm.body, facts)
+            }
+            Branch::Outcome(callee, case, arguments) => return self.resume(state, callee, case, arguments),
+            Branch::Leave(case, value) => return self.leave(state, case, value),
+        };
+        let steps = self.function.block(state.position.0).exit.steps();
+        self.add(&mut state, Node { steps, facts, ..Node::default() })?;
+        self.follow(State { position: (next, 0), ..state })
+    }
+
+    fn resume(
+        &mut self,
+        mut state: State,
+        callee: FunctionId,
+        case: usize,
+        mut norms: Vec<Formula>,
+    ) -> Result<(), Fault> {
+        let ty = self.core.function(callee).result;
+        let value = match self.norms.cases(ty)[case] {
+            None => self.values.unknown(ty)?,
+            Some(constructor) => {
+                let types = self.core.shape(ty, constructor as usize);
+                let fields = types.iter().map(|ty| self.values.unknown(*ty)).collect::<Result<_, _>>()?;
+                self.values.build(ty, constructor, fields)?
             }
         };
-        self.fork(state, branches).map(|()| false)
+        norms.extend_from_slice(self.values.norms(value));
+        self.effort.spend(norms.iter().map(Formula::bulk).sum())?;
+        self.add(&mut state, Node { returned: Some(Returned { callee, case, norms }), ..Node::default() })?;
+        self.define(&mut state, value);
+        self.follow(state)
     }
 
-    /// Adds the first node of a branch, and returns whether the path goes on.
-    fn take(&mut self, state: &mut State, branch: Branch) -> Result<bool, Fault> {
-        let block = self.function.block(state.position.0);
-        let mut node = Node { steps: block.exit.steps(), ..Node::default() };
-        let next = match (branch, &block.exit) {
-            (Branch::Plain(plain), _) => {
-                node.facts = plain.facts;
-                plain.position.0
-            }
-            (Branch::Arm(index), Exit::Match { subject, arms, otherwise }) => match (arms.get(index), otherwise) {
-                (Some(arm), _) => {
-                    let ty = self.function.type_of(*subject);
-                    let opened = self.reveal(state.variables[subject.index()], ty, arm.constructor, &mut node)?;
-                    state.variables[subject.index()] = opened;
-                    let fields = self.values[opened].built.iter().flat_map(|(_, fields)| fields);
-                    arm.fields.iter().zip(fields).for_each(|(it, field)| state.variables[it.index()] = *field);
-                    arm.body
-                }
-                (None, other) => other.ok_or(Fault::Dangling("arm"))?,
-            },
-            (Branch::Arm(_), _) => return Err(Fault::Dangling("arm")),
-            (Branch::Outcome(case, mut norms), _) => {
-                let statement = &block.statements[state.position.1];
-                let Operation::Call(callee) = statement.operation else { return Err(Fault::Dangling("call")) };
-                let ty = self.function.type_of(statement.target);
-                let value = match self.norms.cases(ty)[case] {
-                    None => self.unknown(ty)?,
-                    Some(constructor) => {
-                        let types = &self.core.constructors(ty)[constructor as usize].fields;
-                        let fields = types.iter().map(|ty| self.unknown(*ty)).collect::<Result<_, _>>()?;
-                        self.build(ty, constructor, fields)?
-                    }
-                };
-                norms.extend_from_slice(&self.values[value].norms);
-                self.add(state, Node { returned: Some(Returned { callee, case, norms }), ..Node::default() })?;
-                self.define(state, value);
-                return Ok(true);
-            }
-            (Branch::Leave(case, value), _) => return self.leave(state, case, value).map(|()| false),
-        };
-        self.add(state, node)?;
-        state.position = (next, 0);
-        Ok(true)
-    }
-
-    /// The same value, known to have this constructor.
-    fn reveal(&mut self, value: Value, ty: TypeId, constructor: u32, node: &mut Node) -> Result<Value, Fault> {
-        if self.values[value].built.is_some() {
-            return Ok(value);
-        }
-        let (fields, facts) = self.open(value, ty, constructor)?;
-        node.facts = facts;
-        self.value(self.values[value].norms.clone(), Some((constructor, fields)))
-    }
-
-    fn leave(&mut self, state: &mut State, case: usize, value: Value) -> Result<(), Fault> {
-        let (ty, mut node) = (self.function.result, Node::default());
+    fn leave(&mut self, mut state: State, case: usize, value: Value) -> Result<(), Fault> {
+        let ty = self.function.result;
         if let Some(constructor) = self.norms.cases(ty)[case] {
-            self.reveal(value, ty, constructor, &mut node)?;
-            self.add(state, node)?;
+            let (_, facts) = self.values.open(value, ty, constructor)?;
+            self.add(&mut state, Node { facts, ..Node::default() })?;
         }
-        let (results, measures) = (self.values[value].norms.clone(), self.norms.of(ty));
-        let mut nodes = Formula::from(measures.nodes.clone());
+        let (results, measures) = (self.values.norms(value).to_vec(), self.norms.of(ty));
+        self.effort.spend(measures.nodes.bulk())?;
+        let mut terms = Formula::from(measures.nodes.clone()).terms().to_vec();
         for (result, norm) in results.iter().zip(&measures.norms) {
-            self.effort.spend(nodes.bulk())?;
-            nodes = nodes + result.times(&norm.nodes.clone().into(), self.effort)?;
+            terms.extend_from_slice(result.times(&norm.nodes.clone().into(), self.effort)?.terms());
         }
-        self.add(state, Node { event: Some(Event::Return { case, results, nodes }), ..Node::default() })
+        let nodes = Formula::sum(terms, self.effort)?;
+        self.add(&mut state, Node { event: Some(Event::Return { case, results, nodes }), ..Node::default() })
     }
 }

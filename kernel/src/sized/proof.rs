@@ -3,12 +3,14 @@
 //! A proof splits into cases. In each, it lists some facts and adds up their products, which the kernel multiplies
 //! out. There is no search here.
 
+use num_bigint::BigInt;
+use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
 use super::facts::{Fact, always, given};
-use super::fault::{Effort, Flaw, ensure, find};
-use super::{Formula, Kind, Number, Symbol};
-use crate::Fault;
+use super::fault::{Flaw, ensure, find};
+use super::{Effort, Formula, Kind, Number, Symbol};
+use crate::{Fault, Limit};
 
 /// A natural number that depends on a linear form with integer coefficients.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
@@ -63,7 +65,8 @@ pub enum Lemma {
     BitsAtLeast(Symbol, Option<Symbol>, u8, Vec<Products>),
     /// For the value x of one `Int`: from e ≤ x, bits e ≤ 63. With the flag: from e ≤ −x, bits e ≤ 64.
     BitsOfInteger(Symbol, Symbol, bool, Products),
-    /// The least value that a symbol can have in a run, or with the flag the greatest. No bound may rest on it.
+    /// The least value that a symbol can have in a run, or with the flag the greatest. It may only show that a `Proved`
+    /// operation goes on.
     Range(Symbol, bool),
 }
 
@@ -139,6 +142,7 @@ impl<K: Knowledge> Checker<'_, K> {
             Proof::Absurd { lemmas, sum } => self.show(&(-1).into(), sum, &self.lemmas(lemmas)?),
             Proof::Split { form, yes, no } => {
                 require_form(form, self.path.kinds().len() + self.path.atoms().len())?;
+                Limit::SPLITS.admit(self.cases.len() as u64 + 1)?;
                 for (fact, proof) in [(form.clone(), yes), (-form - 1, no)] {
                     self.cases.push(fact);
                     self.prove(goal, proof)?;
@@ -155,6 +159,7 @@ impl<K: Knowledge> Checker<'_, K> {
         let mut terms = goal.terms().to_vec();
         for (weight, factors) in &sum.terms {
             ensure(weight.sign() >= 0, Flaw::NegativeWeight)?;
+            self.effort.spend(weight.bulk())?;
             let times = |product: Formula, factor: &u32| product.times(find(facts, *factor, "lemma")?, self.effort);
             terms.extend_from_slice(factors.iter().try_fold((-weight).into(), times)?.terms());
         }
@@ -257,5 +262,5 @@ impl<K: Knowledge> Checker<'_, K> {
 }
 
 pub fn power_of_two(exponent: u8) -> Formula {
-    (0..exponent).fold(Number::ONE, |power, _| &power + &power).into()
+    Number::from(BigRational::from(BigInt::from(1) << exponent)).into()
 }

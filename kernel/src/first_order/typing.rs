@@ -2,9 +2,9 @@
 //!
 //! All that comes after this, in the kernel and in the engines, indexes with no further check.
 
-use super::fault::{Flaw, ensure, find};
 use super::*;
 use crate::error::require_printable;
+use crate::sized::fault::{Flaw, ensure, find};
 use crate::{Fault, Limit};
 
 pub fn check_types(core: &Core) -> Result<(), Fault> {

@@ -6,7 +6,7 @@ use serde::{Deserialize, Serialize};
 use smallvec::{SmallVec, smallvec};
 
 use super::Number;
-use super::fault::Effort;
+use crate::effort::Effort;
 use crate::{Fault, Limit};
 
 pub type Symbol = u32;
@@ -78,19 +78,25 @@ impl Formula {
         Self(terms.map(|(monomial, coefficient)| (monomial.clone(), coefficient * factor)).collect())
     }
 
-    pub(super) fn bulk(&self) -> u64 {
+    pub(crate) fn bulk(&self) -> u64 {
         self.0.iter().map(|(monomial, number)| number.bulk() + monomial.len() as u64 / 4).sum::<u64>() + 1
     }
 
+    pub(crate) fn plus(&self, other: &Self, effort: &Effort) -> Result<Self, Fault> {
+        effort.spend(self.bulk() + other.bulk())?;
+        Self::sum([&self.0[..], &other.0].concat(), effort)
+    }
+
     /// The product, paid for before it is made.
-    pub(super) fn times(&self, other: &Self, effort: &Effort) -> Result<Self, Fault> {
+    pub(crate) fn times(&self, other: &Self, effort: &Effort) -> Result<Self, Fault> {
         effort.spend(self.bulk().saturating_mul(other.bulk()))?;
         Limit::PROOF_DEGREE.admit((self.degree() + other.degree()) as u64)?;
         Ok(self * other)
     }
 
     /// With each symbol replaced by the formula at its index.
-    pub(super) fn at(&self, values: &[Self], effort: &Effort) -> Result<Self, Fault> {
+    pub(crate) fn at(&self, values: &[Self], effort: &Effort) -> Result<Self, Fault> {
+        effort.spend(self.bulk())?;
         let mut terms = Vec::new();
         for (monomial, coefficient) in &self.0 {
             let mut product = Self::from(coefficient.clone());
@@ -103,10 +109,10 @@ impl Formula {
     }
 
     /// Fractions grow as they are added, so each addition is paid for.
-    pub(super) fn sum(terms: Vec<(Monomial, Number)>, effort: &Effort) -> Result<Self, Fault> {
+    pub(crate) fn sum(terms: Vec<(Monomial, Number)>, effort: &Effort) -> Result<Self, Fault> {
         let (mut sum, mut paid) = (Self(terms), Ok(()));
         sum.gather(|a, b| {
-            paid = effort.spend(a.bulk() * b.bulk());
+            paid = effort.spend(a.bulk().saturating_mul(b.bulk()));
             paid.is_ok()
         });
         paid.map(|()| sum)

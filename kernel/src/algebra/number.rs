@@ -10,7 +10,8 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 use serde::{Deserialize, Serialize};
 
-use crate::Limit;
+/// The most characters in a number that is read.
+const LONGEST_TEXT: usize = 1_000;
 
 /// In lowest terms, and small whenever it can be, so equal numbers are equal values.
 #[derive(Clone, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -78,11 +79,14 @@ impl Number {
         self.parts().and_then(|(above, below)| (below == 1).then_some(above as i64))
     }
 
-    /// Roughly the words that it takes.
+    /// An operation costs about the product of its operands' bulks. Reducing a fraction takes quadratic time.
     pub fn bulk(&self) -> u64 {
         match &self.0 {
             Size::Small(..) => 1,
-            Size::Large(large) => 8 + (large.numer().bits() + large.denom().bits()) / 16,
+            Size::Large(large) => {
+                let bits = large.numer().bits() + large.denom().bits();
+                8 + bits / 16 + (bits / 128).pow(2)
+            }
         }
     }
 }
@@ -150,7 +154,10 @@ impl PartialOrd for Number {
 
 impl fmt::Debug for Number {
     fn fmt(&self, out: &mut fmt::Formatter) -> fmt::Result {
-        write!(out, "{}", self.rational())
+        match self.to_integer() {
+            Some(integer) => write!(out, "{integer}"),
+            None => write!(out, "{}", self.rational()),
+        }
     }
 }
 
@@ -163,15 +170,17 @@ impl From<Number> for String {
 impl TryFrom<String> for Number {
     type Error = &'static str;
 
+    /// A number has one spelling: the one that is written.
     fn try_from(text: String) -> Result<Self, Self::Error> {
-        let (above, below) = text.split_once('/').unwrap_or((&text, "1"));
-        let is_decimal = |digits: &str| digits.bytes().all(|digit| digit.is_ascii_digit());
-        let is_short = text.len() as u64 * 3 <= Limit::BITS.allowed / 8;
-        let is_plain = is_short && is_decimal(above.strip_prefix('-').unwrap_or(above)) && is_decimal(below);
-        let read = |digits: &str| digits.parse::<BigInt>().ok().filter(|_| is_plain);
-        match (read(above), read(below)) {
-            (Some(above), Some(below)) if below.is_positive() => Ok(BigRational::new(above, below).into()),
-            _ => Err("a number is not a decimal integer or a fraction of two, or is too long"),
+        if text.len() > LONGEST_TEXT {
+            return Err("a number is too long");
         }
+        let fraction = || {
+            let (above, below) = text.split_once('/').unwrap_or((&text, "1"));
+            let below = below.parse::<BigInt>().ok().filter(BigInt::is_positive)?;
+            Some(BigRational::new(above.parse().ok()?, below).into())
+        };
+        let number = text.parse::<i64>().ok().map(Self::from).or_else(fraction);
+        number.filter(|it| format!("{it:?}") == text).ok_or("a number is not an integer or a fraction in lowest terms")
     }
 }
