@@ -9,5 +9,6 @@ mod measures;
 mod polynomial;
 mod rules;
 mod script;
+mod sized;
 mod terms;
 mod types;
