@@ -166,6 +166,14 @@ fn one_integer_has_at_most_64_bits() {
     fails_with_atoms("", "local positive (s0) local bits (<s0/s4>)", "integer 5 <0/4> []", NotKnown);
 }
 
+/// The search never does this, since it would make a constant of any loop on an `Int`. It is true all the same.
+#[test]
+fn the_rules_for_bits_give_the_greatest_integer_and_no_less() {
+    let proof = "split (s0 - 9223372036854775808)
+        case 0 at_least 4 64 [l0] integer 4 0 [] absurd [l1 + l2]  case 0 show [l0]";
+    refuses(&showing("", "<9223372036854775807/9223372036854775806> - s0", "local bits (s0)", proof), NotShown);
+}
+
 #[test]
 fn a_range_only_shows_that_an_operation_goes_on() {
     let text = "type Ints list Int
