@@ -2,9 +2,22 @@
 
 use serde::{Deserialize, Serialize};
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
-#[serde(rename_all = "snake_case")]
-pub enum Primitive {
+macro_rules! primitives {
+    ($($(#[$comment:meta])* $name:ident,)*) => {
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
+        #[serde(rename_all = "snake_case")]
+        pub enum Primitive {
+            $($(#[$comment])* $name,)*
+        }
+
+        impl Primitive {
+            /// So that no test can miss a new one.
+            pub const ALL: &[Self] = &[$(Self::$name,)*];
+        }
+    };
+}
+
+primitives! {
     // These ten are STR's operators: they wrap, `x / 0 = 0`, `x % 0 = x`, and a logical shift counts mod 64.
     Add,
     Subtract,

@@ -11,47 +11,6 @@ use strc_sizes::reference::Value;
 use run::Run;
 use world::{EDGES, World};
 
-const ON_INTEGERS: [Primitive; 13] = [
-    Add,
-    Subtract,
-    Multiply,
-    Divide,
-    Remainder,
-    And,
-    Or,
-    Xor,
-    ShiftLeft,
-    ShiftRight,
-    CheckedAdd,
-    CheckedSubtract,
-    CheckedMultiply,
-];
-const ON_FLOATS: [Primitive; 19] = [
-    FloatAdd,
-    FloatSubtract,
-    FloatMultiply,
-    FloatDivide,
-    FloatPower,
-    FloatArcTangent,
-    FloatNegate,
-    FloatSquareRoot,
-    FloatFloor,
-    FloatExponential,
-    FloatLogarithm,
-    FloatSine,
-    FloatCosine,
-    FloatFromInteger,
-    FloatToInteger,
-    FloatToBits,
-    FloatFromBits,
-    FloatToText,
-    FloatFromText,
-];
-const ON_TEXTS: [Primitive; 9] =
-    [TextSize, TextAt, TextSlice, TextAppend, TextJoin, TextFromBytes, TextEqual, TextCompare, TextFind];
-const ON_ARRAYS: [Primitive; 9] =
-    [ArrayEmpty, ArrayMake, ArraySize, ArrayGet, ArraySet, ArrayExchange, ArrayPush, ArrayPop, ArrayCopy];
-
 /// Pairs at the edges, small pairs, and pairs of any width.
 fn pairs(random: &mut Rng) -> Vec<(i64, i64)> {
     let mut pairs: Vec<_> = EDGES.into_iter().flat_map(|a| EDGES.map(|b| (a, b))).collect();
@@ -64,7 +23,7 @@ fn pairs(random: &mut Rng) -> Vec<(i64, i64)> {
 fn each_fact_of_an_operator_holds() {
     let world = World::new(&mut Rng::with_seed(0), 0);
     for (a, b) in pairs(&mut Rng::with_seed(1)) {
-        for primitive in ON_INTEGERS {
+        for &primitive in Primitive::ALL.iter().filter(|it| it.sorts().0 == [Sort::Integer; 2]) {
             // A constant has facts of its own, as the count of a shift.
             for second in [Variable(1).into(), Operand::Integer(b)] {
                 let mut run = Run::new(&world, [a, b].map(|it| (TypeId::INTEGER, Value::Integer(it))).into());
@@ -92,14 +51,13 @@ fn each_fact_of_a_test_holds() {
 
 #[test]
 fn each_primitive_and_constructor_is_described_truly_on_odd_types() {
-    let primitives = [&ON_INTEGERS[..], &ON_FLOATS, &ON_TEXTS, &ON_TEXTS, &ON_ARRAYS].concat();
     let mut passed = std::collections::BTreeSet::new();
-    for seed in 0..600 {
+    for seed in 0..800 {
         let random = &mut Rng::with_seed(seed);
         let world = World::new(random, 6);
         let mut run = Run::new(&world, world.types().map(|ty| (ty, world.value(random, ty, 4))).collect());
         for _ in 0..12 {
-            let (ty, primitive) = (random.choice(world.types()).unwrap(), random.choice(&primitives).unwrap());
+            let (ty, primitive) = (random.choice(world.types()).unwrap(), random.choice(Primitive::ALL).unwrap());
             match random.u8(..4) {
                 _ if run.has_stopped() => break,
                 0 => run.construct(random, ty),
@@ -113,13 +71,14 @@ fn each_primitive_and_constructor_is_described_truly_on_odd_types() {
         }
         run.check();
     }
-    assert_eq!(passed.len(), 50);
+    assert_eq!(passed.len(), Primitive::ALL.len());
 }
 
 /// Few arrays, few indices and many writes, so that what a path remembers is used, and would show if it were stale.
 #[test]
 fn the_items_that_a_path_remembers_are_the_real_ones() {
-    let mut remembered = 0;
+    let (mut remembered, others) = (0, [ArrayExchange, ArrayPush, ArrayPop, ArrayCopy]);
+    let primitives = [&[ArrayGet; 4][..], &[ArraySet; 3], &others].concat();
     for seed in 0..300 {
         let random = &mut Rng::with_seed(seed);
         let world = World::new(random, 0);
@@ -128,8 +87,7 @@ fn the_items_that_a_path_remembers_are_the_real_ones() {
         arguments.extend([(); 2].map(|()| (TypeId::INTEGER, Value::Integer(random.i64(0..2)))));
         let mut run = Run::new(&world, arguments);
         for _ in 0..24 {
-            let (primitive, symbols) =
-                (ON_ARRAYS[[3, 3, 3, 3, 4, 4, 4, 5, 6, 7, 8][random.usize(..11)]], run.symbols());
+            let (primitive, symbols) = (*random.choice(&primitives).unwrap(), run.symbols());
             if !run.has_stopped() {
                 run.primitive(random, primitive, array);
                 remembered += usize::from(primitive == ArrayGet && run.symbols() == symbols);
