@@ -1,10 +1,9 @@
 //! The formatter's style, and that it keeps programs and comments.
 
-use std::fs;
-use std::path::{Path, PathBuf};
-
 use strc_frontend::syntax::lexer::{self, Token};
 use strc_frontend::{Source, System, Typed, check};
+
+use crate::sources;
 
 fn source(text: &str) -> Source {
     Source { name: "main.str".into(), text: text.into() }
@@ -12,22 +11,6 @@ fn source(text: &str) -> Source {
 
 fn format(text: &str) -> String {
     strc_editor::format(&source(text)).unwrap_or_else(|error| panic!("{text}\n{error}"))
-}
-
-/// The sources of the library and the examples.
-fn sources() -> Vec<(PathBuf, String)> {
-    let root = Path::new(env!("CARGO_MANIFEST_DIR")).join("..");
-    let (mut pending, mut found) = (vec![root.join("stdlib"), root.join("examples")], Vec::new());
-    while let Some(path) = pending.pop() {
-        if path.is_dir() {
-            pending.extend(fs::read_dir(&path).unwrap().map(|entry| entry.unwrap().path()));
-        } else if path.extension().is_some_and(|extension| extension == "str") {
-            found.push((path.clone(), fs::read_to_string(path).unwrap()));
-        }
-    }
-    assert!(found.len() > 80);
-    found.sort();
-    found
 }
 
 #[test]
