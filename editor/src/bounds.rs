@@ -9,7 +9,9 @@ use strc_frontend::names::{FunctionId, ItemKind, MAIN_FILE};
 use strc_frontend::sized::{Places, Specialised};
 use strc_frontend::{Analysis, Diagnostic, Kind, Span, System, Typed};
 use strc_host::{Monomial, Signature, Size};
-use strc_kernel::sized::{self, Core, Operation, PlaceId};
+use strc_kernel::sized::{
+    self, Binding, Block, Core, Exit, Function, Operand, Operation, PlaceId, Presentation, Statement, TypeId, Variable,
+};
 use strc_sizes::copies::{Copied, Reason};
 use strc_sizes::{Proved, Refusal, Refused};
 
@@ -149,17 +151,37 @@ pub fn copied(copy: &Copied, places: &Places) -> Diagnostic {
         .hint(format!("to update it in place, {cure}"))
 }
 
-pub fn finding(name: Span, typed: Option<Typed>, cache: &Cache, cancel: &AtomicBool) -> Finding {
+/// Makes the entry a function that drops the result, so that the bound leaves out the steps of writing that.
+fn drop_result(core: &mut Core) {
+    let callee = core.function(core.entry.function);
+    let mut variables: Vec<_> = callee.parameters.iter().map(|it| callee.variables[it.index()].clone()).collect();
+    let (target, place) = (Variable(variables.len() as u32), callee.place);
+    let parameters: Vec<_> = (0..target.0).map(Variable).collect();
+    variables.push(Binding { name: String::new(), ty: callee.result });
+    let operands = parameters.iter().map(|parameter| (*parameter).into()).collect();
+    let statements = vec![Statement { target, operation: Operation::Call(core.entry.function), operands, place }];
+    let blocks = vec![Block { statements, exit: Exit::Return(Operand::Integer(0)) }];
+    let caller = Function { name: callee.name.clone(), place, parameters, result: TypeId::INTEGER, variables, blocks };
+    (core.entry.function, core.entry.result) = (sized::FunctionId(core.functions.len() as u32), Presentation::Plain);
+    core.functions.push(caller);
+}
+
+/// Only the bound of the entry point counts the steps of writing the result.
+pub fn finding(name: Span, typed: Option<Typed>, is_entry: bool, cache: &Cache, cancel: &AtomicBool) -> Finding {
     let stratified = |compiled: strc_frontend::Compiled| {
         compiled.verified.program().map(|it| Ok(Bound::of_signature(&strc_host::signature(it))))
     };
-    let Specialised { core, places, fallback, .. } = match typed {
+    let Specialised { mut core, places, fallback, .. } = match typed {
         Some(Typed::Sized(specialised)) => specialised,
         Some(Typed::Stratified(compiled)) => {
             return Finding { name, bound: stratified(compiled), ..Finding::default() };
         }
         None => return Finding { name, ..Finding::default() },
     };
+    // An array may be copied only because the result holds the old one.
+    if !is_entry && strc_sizes::copies::insert(&mut core.clone()).is_ok_and(|copies| copies.inserted.is_empty()) {
+        drop_result(&mut core);
+    }
     match cache.search(&core, cancel) {
         Ok((bound, calls, copies)) => {
             let call = |Call { at, callee, bound }| Call { at: places.span(at), callee: places.span(callee), bound };
@@ -195,7 +217,7 @@ pub fn search(
             Some(Typed::Stratified(_)) => System::Stratified,
             None => system,
         };
-        let found = finding(names[main].name.span, typed, cache, cancel);
+        let found = finding(names[main].name.span, typed, true, cache, cancel);
         errors.extend(found.bound.clone().and_then(Result::err));
         report(found, errors);
     }
@@ -205,6 +227,9 @@ pub fn search(
             _ => None,
         });
     for function in definitions.take_while(|_| !cancel.load(Ordering::Relaxed)) {
-        report(finding(names[function].name.span, analysis.definition(function, system), cache, cancel), Vec::new());
+        report(
+            finding(names[function].name.span, analysis.definition(function, system), false, cache, cancel),
+            Vec::new(),
+        );
     }
 }

@@ -226,6 +226,7 @@ impl Session {
             let found = bounds::finding(
                 attempt.analysis.names[function].name.span,
                 attempt.typed(name, function)?,
+                name == "main",
                 &self.cache,
                 cancel,
             );

@@ -129,7 +129,10 @@ impl Analysis {
             Ok(entry) if !names.has_errors() => entry,
             _ if names.has_errors() => return Err(if is_ml { self.errors_in_both(self.is_ml()) } else { Vec::new() }),
             missing => {
-                let errors = self.errors_in_both(self.is_ml());
+                let errors = match self.is_ml() {
+                    true => self.errors_in_both(true),
+                    false => Modules::check(names, names.own_items()).err().into_iter().map(|error| *error).collect(),
+                };
                 return Err(if errors.is_empty() { missing.err().into_iter().map(|it| *it).collect() } else { errors });
             }
         };

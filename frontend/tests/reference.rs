@@ -14,6 +14,9 @@ const HEAD: &str = "\
 A definition marked † copies a value whose type is a variable, so it works where that type is a
 [scalar](language.md#scalars).
 
+STR has no recursion, so many of these functions take *fuel*: a `Nat` that says how often they may loop. **Fuel that runs
+out changes the result**, with no error. [`base`](base.md) is the library that needs none.
+
 This page is made from the sources by `STRC_UPDATE=1 cargo test --test reference`.
 ";
 

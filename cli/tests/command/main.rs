@@ -4,6 +4,7 @@ mod arguments;
 mod bench;
 mod certificates;
 mod docs;
+mod editing;
 mod embedding;
 mod files;
 mod golden;

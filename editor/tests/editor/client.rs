@@ -27,7 +27,10 @@ pub fn edited(text: &str, edits: &Value) -> String {
     for edit in edits.as_array().unwrap().iter().rev() {
         let at = |side: &str, what: &str| edit["range"][side][what].as_u64().unwrap() as usize;
         let new = edit["newText"].as_str().unwrap().encode_utf16();
-        let (before, after) = (&lines[at("start", "line")][..at("start", "character")], &lines[at("end", "line")][at("end", "character")..]);
+        let (before, after) = (
+            &lines[at("start", "line")][..at("start", "character")],
+            &lines[at("end", "line")][at("end", "character")..],
+        );
         let line = before.iter().copied().chain(new).chain(after.iter().copied()).collect();
         lines.splice(at("start", "line")..=at("end", "line"), [line]);
     }
@@ -61,7 +64,9 @@ impl Client {
     pub fn response(&mut self) -> Result<Value, i32> {
         loop {
             match self.receive() {
-                Message::Response(response) if response.id == self.next.into() => return response.response_result.map_err(|error| error.code),
+                Message::Response(response) if response.id == self.next.into() => {
+                    return response.response_result.map_err(|error| error.code);
+                }
                 Message::Notification(notification) => self.published.push(notification.params),
                 other => panic!("{other:?}"),
             }
@@ -78,7 +83,10 @@ impl Client {
     }
 
     pub fn change(&self, uri: &str, change: Value) {
-        self.notify("textDocument/didChange", json!({ "textDocument": { "uri": uri, "version": 2 }, "contentChanges": [change] }));
+        self.notify(
+            "textDocument/didChange",
+            json!({ "textDocument": { "uri": uri, "version": 2 }, "contentChanges": [change] }),
+        );
     }
 
     /// A request about a document.
@@ -91,7 +99,14 @@ impl Client {
     pub fn diagnostics(&mut self, uri: &str) -> Vec<String> {
         self.ask(uri, "codeLens", json!({})).unwrap();
         let last = self.published.iter().rfind(|published| published["uri"] == uri).unwrap();
-        let summary = |it: &Value| format!("{} {} {}", it["range"]["start"]["line"], it["severity"], it["message"].as_str().unwrap().lines().next().unwrap());
+        let summary = |it: &Value| {
+            format!(
+                "{} {} {}",
+                it["range"]["start"]["line"],
+                it["severity"],
+                it["message"].as_str().unwrap().lines().next().unwrap()
+            )
+        };
         last["diagnostics"].as_array().unwrap().iter().map(summary).collect()
     }
 

@@ -18,9 +18,9 @@ const HEAD: &str = "\
 `base.list` wins; for any other clash, write the module.
 
 The last column is the order of the bound that `strc` proves, in the [sizes](bounds.md) of the parameters. It is for
-`Int`s in the place of type variables, and for functions that take constant time. A use has its own bound, which counts
-what its functions and comparisons cost. `number` stands for `Int` or `Float`, `ordered` also for `Text`, and `equatable`
-for any data with no function inside.
+`Int`s in the place of type variables, and for functions that take constant time, and leaves out writing the result. A
+use has its own bound, which counts what its functions and comparisons cost. `number` stands for `Int` or `Float`,
+`ordered` also for `Text`, and `equatable` for any data with no function inside.
 
 This page is made from the sources by `STRC_UPDATE=1 cargo test -p strc-editor library`.
 ";
@@ -68,8 +68,14 @@ fn row(session: &Session, module: &str, function: &Function) -> (String, String)
         }
     }
     let term = if parameters.is_empty() { call } else { format!("\\{parameters}. {call}") };
-    let bound = session.bound_of(&term, NO_FILES, &AtomicBool::new(false));
-    let bound = bound.map_or_else(|error| format!("NONE: {}", error.message()), |bound| bound.unwrap().leading);
+    let bound = session.bound_of(&term, NO_FILES, &AtomicBool::new(false)).unwrap().unwrap();
+    // A `Json` has a dozen sizes.
+    let is_long = bound.leading.matches("|value.").count() > 3;
+    let bound = match (is_long, bound.leading.contains('²')) {
+        (true, false) => "linear in value".into(),
+        (true, true) => "quadratic in value".into(),
+        _ => bound.leading,
+    };
     (format!("`{head}` | `{ty}`"), bound)
 }
 
@@ -77,15 +83,22 @@ fn section(module: &str, text: &str) -> String {
     let mut session = Session::default();
     // The definition makes it a sized program, even where STR could take a function.
     session.define(&format!("import base.{module}\ndef _sized = 0.0"), NO_FILES).unwrap();
-    let comment = |lines: &mut dyn Iterator<Item = &'_ str>| lines.map_while(|line| line.strip_prefix("-- ")).map(String::from).collect::<Vec<_>>();
+    let comment = |lines: &mut dyn Iterator<Item = &'_ str>| {
+        lines.map_while(|line| line.strip_prefix("-- ")).map(String::from).collect::<Vec<_>>()
+    };
     let about = comment(&mut text.lines()).join(" ");
-    let mut section = format!("\n## base.{module}\n\n{about}\n\n| item | type | meaning | steps |\n| --- | --- | --- | --- |\n");
+    let mut section =
+        format!("\n## base.{module}\n\n{about}\n\n| item | type | meaning | steps |\n| --- | --- | --- | --- |\n");
     for item in syntax::parse(text, 0).items {
         let (item_text, bound) = match &item.kind {
             ItemKind::Definition(function) if !function.name.text.starts_with('_') => row(&session, module, function),
             ItemKind::Data(data) if !data.name.text.starts_with('_') => {
                 let (head, constructors) = text[item.span.range()].split_once(" =").unwrap();
-                let shown = if constructors.contains('_') { String::new() } else { format!("`{}`", constructors.trim().replace('|', "\\|")) };
+                let shown = if constructors.contains('_') {
+                    String::new()
+                } else {
+                    format!("`{}`", constructors.trim().replace('|', "\\|"))
+                };
                 (format!("`{head}` | {shown}"), String::new())
             }
             _ => continue,
@@ -93,7 +106,13 @@ fn section(module: &str, text: &str) -> String {
         let mut meaning = comment(&mut text[..item.span.start as usize].lines().rev());
         assert!(!meaning.is_empty(), "base.{module}: {item_text} has no comment");
         meaning.reverse();
-        writeln!(section, "| {item_text} | {} | {} |", meaning.join(" ").replace('|', "\\|"), bound.replace('|', "\\|")).unwrap();
+        writeln!(
+            section,
+            "| {item_text} | {} | {} |",
+            meaning.join(" ").replace('|', "\\|"),
+            bound.replace('|', "\\|")
+        )
+        .unwrap();
     }
     section
 }
@@ -106,5 +125,8 @@ fn the_page_is_up_to_date() {
     }
     let written = fs::read_to_string(PAGE).unwrap();
     let changed: Vec<_> = page.lines().filter(|line| !written.contains(line)).collect();
-    assert!(written == page, "docs/base.md is stale; run this test with STRC_UPDATE=1 if these are right: {changed:#?}");
+    assert!(
+        written == page,
+        "docs/base.md is stale; run this test with STRC_UPDATE=1 if these are right: {changed:#?}"
+    );
 }

@@ -23,4 +23,3 @@ fn sources() -> Vec<(PathBuf, String)> {
     found.sort();
     found
 }
-

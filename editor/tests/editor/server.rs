@@ -35,8 +35,12 @@ fn each_error_is_shown_and_the_rest_goes_on_working() {
     let text = "def half x = (x +\ndef a = unknown\ndef b (x : Float) = x + 1\ndef c xs = match xs with | _ -> 0 | [] -> 1 end\ndef ‸d k = k + 1";
     let mut client = client();
     client.open(URI, &marked(text).1);
-    let expected =
-        ["1 1 expected a term, found `def`", "1 1 `unknown` is not defined", "2 1 expected `Float`, found `Int`", "3 2 this arm can never be taken"];
+    let expected = [
+        "1 1 expected a term, found `def`",
+        "1 1 `unknown` is not defined",
+        "2 1 expected `Float`, found `Int`",
+        "3 2 this arm can never be taken",
+    ];
     assert_eq!(client.diagnostics(URI), expected);
     assert!(hover(text).contains("d : Int -> Int") && hover(text).contains("steps ≤"), "{}", hover(text));
 }
@@ -64,7 +68,11 @@ fn what_str_refuses_is_marked() {
 #[test]
 fn a_hover_has_the_type_the_comment_and_the_bound() {
     let own = hover(&SORT.replace("def sort", "-- Sorts.\ndef ‸sort"));
-    assert!(own.starts_with("```str\nsort : List ordered -> List ordered\n```\n\nSorts.\n\n`steps ≤ ") && own.contains("·|xs|·log|xs|"), "{own}");
+    assert!(
+        own.starts_with("```str\nsort : List ordered -> List ordered\n```\n\nSorts.\n\n`steps ≤ ")
+            && own.contains("·|xs|·log|xs|"),
+        "{own}"
+    );
     assert_eq!(hover(&SORT.replace("split rest", "split ‸rest")), "```str\nrest : List a\n```");
     assert_eq!(hover("data P a = P { x : a -> a }\ndef f = ‸P"), "```str\nP : (a -> a) -> P a\n```");
     assert!(hover("def ‸twice : {a -o b, a} -o b = \\x. x x").contains("{a -o b, a} -o b"));
@@ -77,20 +85,27 @@ fn a_function_of_a_function_has_a_bound_at_each_use() {
     let text = "import base.list\ndef each f xs = match xs with | [] -> 0 | x :: rest -> f x + each f rest end
 def main (rows : List (List Int)) = each length rows\n  + each (\\_. 1) rows";
     let all = hover(&text.replace("def each", "def ‸each"));
-    assert!(matches!(all.lines().filter(|line| line.starts_with("- line")).collect::<Vec<_>>()[..], [a, b] if a.contains("xs[]") != b.contains("xs[]")), "{all}");
+    assert!(
+        matches!(all.lines().filter(|line| line.starts_with("- line")).collect::<Vec<_>>()[..], [a, b] if a.contains("xs[]") != b.contains("xs[]")),
+        "{all}"
+    );
     let one = hover(&text.replace("each length", "‸each length"));
     assert!(one.contains("Here, `steps ≤") && one.contains("|xs[]|"), "{one}");
 }
 
 #[test]
 fn lenses_show_orders_and_hints_show_copies() {
-    let text = format!("import base.array\n{SORT}def both a = (set a 0 1, a)\ndef spin x = spin x + 1\ndef apply f = f 1");
+    let text =
+        format!("import base.array\n{SORT}def both a = (set a 0 1, a)\ndef spin x = spin x + 1\ndef apply f = f 1");
     let (mut client, mut plain) = (client(), Client::new(json!({})));
     client.open(URI, &text);
     let lenses = client.ask(URI, "codeLens", json!({})).unwrap();
     assert_eq!(strings(&lenses, "/command/title"), ["n log n", "n", "|xs| + |ys|", "n log n", "n", "no bound found"]);
     let hints = client.ask(URI, "inlayHint", json!({})).unwrap();
-    assert_eq!((strings(&hints, "/label"), &hints[0]["position"]), (vec!["copy".to_owned()], &marked(&text.replace("(set a", "(‸set a")).0));
+    assert_eq!(
+        (strings(&hints, "/label"), &hints[0]["position"]),
+        (vec!["copy".to_owned()], &marked(&text.replace("(set a", "(‸set a")).0)
+    );
     plain.open(URI, &text);
     assert_eq!(plain.ask(URI, "inlayHint", json!({})).unwrap().as_array().unwrap().len(), 7);
 }
@@ -98,7 +113,10 @@ fn lenses_show_orders_and_hints_show_copies() {
 #[test]
 fn positions_count_utf16() {
     let found = at_cursor("def main = let (é, 𝑥) = (\"😀\", 1) in \"😀\" |> \\_. ‸𝑥", "definition", json!({})).unwrap();
-    assert_eq!(found["range"], json!({ "start": { "line": 0, "character": 19 }, "end": { "line": 0, "character": 21 } }));
+    assert_eq!(
+        found["range"],
+        json!({ "start": { "line": 0, "character": 19 }, "end": { "line": 0, "character": 21 } })
+    );
 }
 
 fn renamed(text: &str, new: &str) -> Result<String, i32> {
@@ -109,9 +127,21 @@ fn renamed(text: &str, new: &str) -> Result<String, i32> {
 fn renaming_keeps_the_meaning() {
     assert_eq!(renamed("def f ‸x = x + (\\x. x) x", "y").unwrap(), "def f y = y + (\\x. x) y");
     let record = "data P = P { a : Int }\ndef f (P { a }) = { P { a } with a = a }.a";
-    assert_eq!(renamed(&record.replace("a : Int", "‸a : Int"), "b").unwrap(), "data P = P { b : Int }\ndef f (P { b = a }) = { P { b = a } with b = a }.b");
-    assert_eq!(renamed(&record.replace("= a }", "= ‸a }"), "b").unwrap(), "data P = P { a : Int }\ndef f (P { a = b }) = { P { a = b } with a = b }.a");
-    for (text, new) in [("def f ‸x y = x + y", "y"), ("def f ‸x = x", "if"), ("def f ‸x = x", "a b"), ("def f = ‸not", "no"), ("def ‸f = 1\ndef g = (f", "h")] {
+    assert_eq!(
+        renamed(&record.replace("a : Int", "‸a : Int"), "b").unwrap(),
+        "data P = P { b : Int }\ndef f (P { b = a }) = { P { b = a } with b = a }.b"
+    );
+    assert_eq!(
+        renamed(&record.replace("= a }", "= ‸a }"), "b").unwrap(),
+        "data P = P { a : Int }\ndef f (P { a = b }) = { P { a = b } with a = b }.a"
+    );
+    for (text, new) in [
+        ("def f ‸x y = x + y", "y"),
+        ("def f ‸x = x", "if"),
+        ("def f ‸x = x", "a b"),
+        ("def f = ‸not", "no"),
+        ("def ‸f = 1\ndef g = (f", "h"),
+    ] {
         assert_eq!(renamed(text, new), Err(-32803), "{text}");
     }
 }
@@ -140,11 +170,24 @@ fn imports_are_followed_into_unsaved_text_and_back() {
 fn completion_knows_scopes_modules_and_fields() {
     let complete = |text: &str| {
         let items = at_cursor(text, "completion", json!({})).unwrap();
-        strings(&items, "/label").iter().zip(strings(&items, "/detail")).map(|(name, ty)| format!("{name} : {ty}")).collect::<Vec<_>>()
+        strings(&items, "/label")
+            .iter()
+            .zip(strings(&items, "/detail"))
+            .map(|(name, ty)| format!("{name} : {ty}"))
+            .collect::<Vec<_>>()
     };
-    assert_eq!(complete("def f (total : Float) = let top = 1 in (let tot = 2 in 0) + to‸"), ["top : Int", "total : Float"]);
-    assert_eq!(complete("import base.list\ndef f = list.rev‸"), ["reverse : List a -> List a", "reverse_onto : List a -> List a -> List a"]);
-    assert_eq!(complete("data P = P { x : Int }\ndata Q = Q { p : P, y : Text }\ndef f (q : Q) = q.‸"), ["p : P", "y : Text"]);
+    assert_eq!(
+        complete("def f (total : Float) = let top = 1 in (let tot = 2 in 0) + to‸"),
+        ["top : Int", "total : Float"]
+    );
+    assert_eq!(
+        complete("import base.list\ndef f = list.rev‸"),
+        ["reverse : List a -> List a", "reverse_onto : List a -> List a -> List a"]
+    );
+    assert_eq!(
+        complete("data P = P { x : Int }\ndata Q = Q { p : P, y : Text }\ndef f (q : Q) = q.‸"),
+        ["p : P", "y : Text"]
+    );
     assert_eq!(complete("def f count = if (cou‸"), ["count : "]);
     assert_eq!(complete("import base.j‸"), ["json : "]);
 }
@@ -154,13 +197,20 @@ fn symbols_and_formatting() {
     let (mut client, text) = (client(), "data T=A|B\r\ndef  f x=x -- é😀\r\n");
     client.open(URI, text);
     let symbols = client.ask(URI, "documentSymbol", json!({})).unwrap();
-    assert_eq!((strings(&symbols, "/name"), strings(&symbols[0]["children"], "/name")), (vec!["T".into(), "f".into()], vec!["A".into(), "B".into()]));
-    assert_eq!(edited(text, &client.ask(URI, "formatting", json!({})).unwrap()), "data T = A | B\ndef f x = x -- é😀\n");
+    assert_eq!(
+        (strings(&symbols, "/name"), strings(&symbols[0]["children"], "/name")),
+        (vec!["T".into(), "f".into()], vec!["A".into(), "B".into()])
+    );
+    assert_eq!(
+        edited(text, &client.ask(URI, "formatting", json!({})).unwrap()),
+        "data T = A | B\ndef f x = x -- é😀\n"
+    );
 }
 
 #[test]
 fn a_newer_edit_or_a_cancellation_ends_a_wait() {
-    let slow: String = (0..3000).map(|i| format!("def f{i} xs = match xs with | [] -> {i} | _ :: rest -> f{i} rest end\n")).collect();
+    let slow: String =
+        (0..3000).map(|i| format!("def f{i} xs = match xs with | [] -> {i} | _ :: rest -> f{i} rest end\n")).collect();
     let mut client = client();
     client.open(URI, &slow);
     client.send("textDocument/codeLens", json!({ "textDocument": { "uri": URI } }));
@@ -190,9 +240,12 @@ fn wrong_requests_get_errors_and_the_end_is_orderly() {
 fn no_prefix_of_an_example_crashes_it() {
     let (mut client, mut random) = (client(), fastrand::Rng::with_seed(1));
     client.open(URI, "");
-    for (path, text) in crate::sources().iter().filter(|(path, _)| path.components().all(|it| it.as_os_str() != "stdlib")) {
+    for (path, text) in
+        crate::sources().iter().filter(|(path, _)| path.components().all(|it| it.as_os_str() != "stdlib"))
+    {
         // Within a name or a comment, one more character changes nothing.
-        let is_inner = |at: usize| text[..at].ends_with(char::is_alphabetic) && text[at..].starts_with(char::is_alphabetic);
+        let is_inner =
+            |at: usize| text[..at].ends_with(char::is_alphabetic) && text[at..].starts_with(char::is_alphabetic);
         let is_in_comment = |at: usize| text[..at].rsplit('\n').next().unwrap().contains("-- ");
         let every = std::env::var_os("STRC_EVERY_PREFIX").is_some();
         for at in text.char_indices().map(|(at, _)| at).filter(|at| every || !is_inner(*at) && !is_in_comment(*at)) {

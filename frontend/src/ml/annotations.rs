@@ -112,7 +112,7 @@ impl Checker<'_> {
         let is_free = !name.text.contains(|letter: char| letter.is_uppercase() || letter == '.');
         if meaning.is_none() && variable.is_none() && (!is_free || self.is_declaring) {
             // Names have been resolved, so most often this is reported already.
-            if !self.names.has_errors() {
+            if !self.names[self.item].is_broken {
                 self.report(names::unknown_type(&self.names.scope, name));
             }
             return Ok(Ty::ERROR);

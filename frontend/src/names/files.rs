@@ -104,7 +104,8 @@ impl Files<'_> {
         let ids: Vec<_> = items.iter().map(|item| self.declare(&mut scope, &mut excused, item)).collect();
         for (item, id) in items.iter().zip(ids) {
             if let tree::ItemKind::Import { path, span } = &item.kind {
-                match self.import(path, *span).and_then(|module| self.open(&mut scope, path, *span, module)) {
+                let module = self.import(path, *span).inspect(|(module, _)| excused.all |= module.is_partial);
+                match module.and_then(|module| self.open(&mut scope, path, *span, module)) {
                     Ok(()) => {}
                     Err(error) if error.kind == Kind::Limit => return Err(error.or_at(*span, "here").into()),
                     Err(error) => {
@@ -128,6 +129,7 @@ impl Files<'_> {
         let (name, kind) = match &item.kind {
             tree::ItemKind::Import { .. } => return None,
             tree::ItemKind::Broken(names) => {
+                scope.is_partial = true;
                 excused.names.extend(names.iter().map(|name| name.text.clone()));
                 return None;
             }

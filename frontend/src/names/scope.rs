@@ -19,6 +19,8 @@ pub struct Scope {
     pub values: Namespace<Value>,
     /// The data types that have each field: imported ones, and then the file's own.
     pub(super) fields: FxHashMap<Rc<str>, Vec<ItemId>>,
+    /// Whether an item of the file could not be read.
+    pub(super) is_partial: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
