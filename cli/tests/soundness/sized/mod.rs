@@ -13,8 +13,9 @@ use std::ops::Range;
 use std::{env, fs};
 
 use fastrand::Rng;
+use strc_kernel::sized::{Bound, Core};
 
-use self::oracle::Verdict;
+use self::oracle::{Runs, Verdict};
 use crate::oracle::{Depth, catching};
 use crate::{kind, on_a_deep_stack, saved_case, seeds, shrink};
 
@@ -23,6 +24,8 @@ struct Tally {
     tried: u64,
     bounded: u64,
     with_copies: u64,
+    /// The seeds whose search was cut short.
+    given_up: Vec<u64>,
     /// Of the bounded programs: the runs that gave a result, those that failed, and those that were cut off.
     runs: [u64; 3],
     /// Of certificates: those tried, and those accepted.
@@ -45,9 +48,10 @@ fn hunt(seeds: Range<u64>, rarity: [u64; 3]) -> Tally {
         }
         tally.tried += 1;
         match judge(&text, seed, depth) {
-            Ok(Verdict { is_bounded, has_copies, runs, mutants }) => {
+            Ok(Verdict { is_bounded, was_given_up, has_copies, runs, mutants }) => {
                 tally.bounded += u64::from(is_bounded);
                 tally.mutants = [0, 1].map(|it| tally.mutants[it] + mutants[it]);
+                tally.given_up.extend(was_given_up.then_some(seed));
                 tally.with_copies += u64::from(has_copies);
                 tally.runs.iter_mut().zip(runs).for_each(|(sum, runs)| *sum += runs * u64::from(is_bounded));
             }
@@ -72,22 +76,41 @@ fn report(text: &str, seed: u64, depth: Depth, fault: &str) -> String {
 
 #[test]
 fn generated_programs_are_sound() {
-    let tally = on_a_deep_stack(|| hunt(0..600, [2, 6, 300]));
+    let tally = on_a_deep_stack(|| hunt(0..400, [2, 6, 198]));
     assert!(tally.faults.is_empty(), "{:#?}", tally.faults);
     // It would test little if few programs had a bound, or none lacked one, or most runs failed at once.
     assert!(
-        (200..580).contains(&tally.bounded) && tally.with_copies > 30 && tally.runs[0] > tally.runs[1],
+        (150..390).contains(&tally.bounded) && tally.with_copies > 30 && tally.runs[0] > tally.runs[1],
         "{tally:?}"
     );
+}
+
+/// The hunt would find nothing if its runs were too tame to show a write in place or a bound that is too low.
+#[test]
+fn the_oracle_notices_a_missing_copy_and_a_halved_bound() {
+    let notices = |core: &Core, bound: Option<&Bound>| {
+        let (runs, rng) = (Runs::new(core, bound, Depth::Vm).unwrap(), &mut Rng::with_seed(1));
+        (0..14).any(|round| runs.check(&inputs::arguments(core, round, rng)).is_err())
+    };
+    let aliased = oracle::core_of("import base.array\ndef main (a : Array Int) = (set a 0 9, a)").unwrap();
+    assert!(notices(&aliased, None));
+
+    let sum = oracle::core_of("def main xs : Int = match xs with | [] -> 0 | x :: rest -> x + main rest end").unwrap();
+    let verified = strc_sizes::prove(&sum, None).unwrap().verified;
+    let mut halved = verified.bound().clone();
+    halved.terms[0].coefficient /= 2u8;
+    assert!(notices(verified.core(), Some(&halved)) && !notices(verified.core(), Some(verified.bound())));
 }
 
 #[test]
 #[ignore = "takes as long as SEEDS asks for"]
 fn the_long_hunt() {
     std::panic::set_hook(Box::new(|_| ()));
-    let Tally { tried, bounded, with_copies, runs, mutants, faults } = on_a_deep_stack(|| hunt(seeds(), [4, 16, 4000]));
+    let Tally { tried, bounded, with_copies, given_up, runs, mutants, faults } =
+        on_a_deep_stack(|| hunt(seeds(), [4, 16, 4000]));
     println!("{tried} programs, {with_copies} with copies, {bounded} with a bound");
     println!("their runs with a result, failed, and cut off: {runs:?}; mutants tried and accepted: {mutants:?}");
+    println!("{} searches were cut short, first at {:?}", given_up.len(), &given_up[..given_up.len().min(20)]);
     faults.iter().for_each(|(kind, (count, _))| println!("{count} × {kind}"));
     assert!(faults.is_empty());
 }

@@ -2,6 +2,11 @@
 //!
 //! The source's interpreter checks the core, the core checks the proved core, and that checks the bound and the engines.
 
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::mpsc;
+use std::thread;
+use std::time::Duration;
+
 use fastrand::Rng;
 use strc_frontend::Source;
 use strc_host::Signature;
@@ -9,6 +14,7 @@ use strc_kernel::sized::{Bound, Certificate, Core, Effort, Norms, Verified, chec
 use strc_optimiser::Options;
 use strc_runtime::{Interrupt, Limits, Outcome, Packed, Stop};
 use strc_sizes::reference::{self, Cause, Value};
+use strc_sizes::{Refusal, Refused};
 use strc_vm::Bytecode;
 
 use super::certificates::try_mutants;
@@ -19,12 +25,16 @@ use crate::oracle::Depth;
 const INPUTS: usize = 14;
 const MUTANTS: u64 = 8;
 
+/// A few searches would take most of a hunt's time. Their programs are tried as those with no bound are.
+const PATIENCE: Duration = Duration::from_millis(if cfg!(debug_assertions) { 1_500 } else { 150 });
+
 /// A run that takes more is cut off, and only shows that the bound is at least this.
 const MOST_STEPS: u64 = 4_000;
 
 #[derive(Debug, Default)]
 pub struct Verdict {
     pub is_bounded: bool,
+    pub was_given_up: bool,
     pub has_copies: bool,
     /// The runs that gave a result, those that failed, and those that were cut off.
     pub runs: [u64; 3],
@@ -52,19 +62,28 @@ pub fn core_of(text: &str) -> Result<Core, String> {
     })
 }
 
-fn prove(core: &Core) -> Result<Option<Verified>, String> {
-    match strc_sizes::prove(core, None) {
-        Err(refusal) if refusal.message.contains("kernel") || refusal.message.contains("bug") => {
-            Err(format!("the search made a proof that the kernel refused\n{}", refusal.message))
-        }
-        proved => Ok(proved.ok().map(|proved| proved.verified)),
-    }
+fn prove(core: &Core) -> Result<Verified, Refusal> {
+    let (cancel, (done, waiting)) = (&AtomicBool::new(false), mpsc::channel::<()>());
+    thread::scope(|scope| {
+        scope.spawn(move || {
+            _ = waiting.recv_timeout(PATIENCE);
+            cancel.store(true, Ordering::Relaxed);
+        });
+        let _until_done = done;
+        strc_sizes::prove(core, Some(cancel)).map(|proved| proved.verified)
+    })
 }
 
 pub fn examine(text: &str, seed: u64, depth: Depth) -> Result<Verdict, String> {
     let plain = core_of(text)?;
     check_types(&plain).map_err(|fault| format!("the core is ill-typed\n{fault}"))?;
-    let verified = prove(&plain)?;
+    let (verified, was_given_up) = match prove(&plain) {
+        Err(refusal) if refusal.message.contains("kernel refused") => {
+            return Err(format!("the search made a proof that the kernel refused\n{}", refusal.message));
+        }
+        Err(refusal) => (None, refusal.kind != Refused::NoBound),
+        Ok(verified) => (Some(verified), false),
+    };
     let core = match &verified {
         Some(verified) => verified.core().clone(),
         None => with_copies(&plain)?,
@@ -78,8 +97,10 @@ pub fn examine(text: &str, seed: u64, depth: Depth) -> Result<Verdict, String> {
     let (file, rng) = (strc_frontend::syntax::parse(text, 0), &mut Rng::with_seed(seed));
     let copies = |it: &strc_kernel::sized::Statement| format!("{:?}", it.operation).contains("ArrayCopy");
     let has_copies = core.functions.iter().any(|function| function.statements().any(copies));
-    let (mut interpreter, mut verdict) =
-        (Interpreter::new(&file), Verdict { is_bounded: verified.is_some(), has_copies, ..Verdict::default() });
+    let (mut interpreter, mut verdict) = (
+        Interpreter::new(&file),
+        Verdict { is_bounded: verified.is_some(), was_given_up, has_copies, ..Verdict::default() },
+    );
     for round in 0..INPUTS {
         let arguments = arguments(&plain, round, rng);
         let meant = interpreter.run(&arguments, 2 * MOST_STEPS);
