@@ -4,7 +4,7 @@ use std::cell::Cell;
 use std::sync::atomic::{AtomicBool, Ordering};
 
 /// In about the arithmetic operations done.
-pub const EFFORT: u64 = 3_000_000_000;
+pub const EFFORT: u64 = 1_500_000_000;
 
 /// Once it is spent, each search gives up as if it had found nothing, and the driver says why.
 pub struct Budget<'a> {

@@ -44,7 +44,9 @@ pub fn prove(core: &Core, cancel: Option<&AtomicBool>) -> Result<Proved, Refusal
         let may_improve = found.as_ref().is_ok_and(|it| it.order.degree > 1) && program.has_choices_in_containers();
         if may_improve || is_open(&found) && program.has_details() {
             let limit = found.as_ref().map_or(Order::HIGHEST, |found| found.order);
-            let detailed = budget.within(allowed, || program.certify(true, limit, budget));
+            let detailed = budget.within(if may_improve { budget.used() + SPARING / 4 } else { allowed }, || {
+                program.certify(true, limit, budget)
+            });
             found = detailed.ok().filter(|it| it.order < limit).map_or(found, Ok);
         }
         if is_open(&found) && prepare::peel_first_turns(&mut core) {

@@ -6,11 +6,13 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use std::rc::Rc;
+
 use strc_kernel::sized::{Formula, Kind, Monomial, Number, Symbol};
 
 use super::Order;
 use crate::budget::Budget;
-use crate::geometry::{Constraints, Linear, Program, Row, Unknown, substitute};
+use crate::geometry::{Constraints, Linear, Program, Row, Twins, Unknown, substitute};
 use crate::invariants::{Atoms, Curved, Question, UNKNOWN};
 
 /// The coordinate of factor `i` is the symbol `COORDINATE + i`.
@@ -26,7 +28,11 @@ pub struct Shape {
     pub orders: Vec<Order>,
     /// The monomials that may have a negative coefficient. Only products that can match one are of use.
     pub debts: Vec<Monomial>,
+    /// The others, which are products of natural numbers.
+    pub credits: Vec<Monomial>,
     pub curved: Vec<Curved>,
+    /// All of the above leave these out.
+    pub twins: Rc<Twins>,
 }
 
 fn order(monomial: &[Symbol], atoms: &Atoms) -> Order {
@@ -42,8 +48,15 @@ fn highest(formula: &Formula, atoms: &Atoms) -> Order {
 }
 
 impl Shape {
-    /// That of some goals together.
-    pub fn new(goals: &[&Formula], question: &Question) -> Self {
+    /// That of some goals together, whose cases will also be asked about some forms.
+    pub fn new(goals: &[&Formula], forms: &[&Linear], question: &Question) -> Self {
+        let twins = question.twins(forms.iter().copied(), goals);
+        let goals: Vec<_> = goals.iter().map(|goal| twins.reduced(goal)).collect();
+        let reduced = |fact: &Curved| Curved {
+            claim: twins.reduced(&fact.claim),
+            subject: twins.leader(fact.subject),
+            lemma: fact.lemma.clone(),
+        };
         let known = |monomial: &Monomial| monomial.iter().copied().filter(|it| *it < UNKNOWN).collect::<Monomial>();
         let terms = || goals.iter().flat_map(|goal| goal.terms());
         let orders: BTreeSet<_> = terms().map(|(monomial, _)| order(monomial, question.atoms)).collect();
@@ -52,12 +65,18 @@ impl Shape {
             .filter(|(it, factor)| factor.sign() < 0 || it.iter().any(is_signed))
             .map(|(it, _)| known(it))
             .collect();
-        let (symbols, mut curved) = (terms().flat_map(|(it, _)| known(it)).collect(), question.curved.to_vec());
+        let is_credit = |(it, factor): &&(Monomial, Number)| factor.sign() > 0 && !it.iter().any(is_signed);
+        let credits: BTreeSet<_> =
+            terms().filter(is_credit).map(|(it, _)| known(it)).filter(|it| it.len() > 1).collect();
+        let (symbols, mut curved) =
+            (terms().flat_map(|(it, _)| known(it)).collect(), question.curved.iter().map(reduced).collect::<Vec<_>>());
         let mut shape = Self {
             symbols,
             orders: orders.into_iter().collect(),
             debts: debts.into_iter().collect(),
+            credits: credits.into_iter().collect(),
             curved: Vec::new(),
+            twins,
         };
         curved.retain(|fact| shape.admits(highest(&fact.claim, question.atoms)));
         loop {
@@ -90,7 +109,8 @@ pub struct Chart {
     parts: BTreeMap<Symbol, Symbol>,
 }
 
-/// The products whose weights make up a goal: each as the indices of its factors, and its weight.
+/// The products whose weights make up a goal: each as the indices of its factors, and its weight. The inequalities
+/// come first, then the curved facts, and then that each symbol of the shape is a natural number.
 pub type Weights = Vec<(Vec<usize>, Row)>;
 
 impl Chart {
@@ -147,15 +167,21 @@ impl Chart {
                 .iter()
                 .for_each(|(monomial, factor)| rows.entry(monomial.clone()).or_default().add(row, factor));
         };
-        for (monomial, row) in by_monomial(goal) {
+        for (monomial, row) in by_monomial(&shape.twins.reduced(goal)) {
             add(&self.express(&vec![(monomial, Number::ONE)].into()), &row);
         }
         let mut weights = Weights::new();
-        for (factors, product) in self.products(shape, budget) {
-            let row = Row { terms: vec![(program.unknown(0.0), Number::ONE)], constant: Number::ZERO };
+        for (factors, product) in self.products(shape, budget).into_iter().chain(self.credits(shape)) {
+            let row = Row {
+                terms: vec![(program.unknown(1e-7 * product.terms().len() as f64), Number::ONE)],
+                constant: Number::ZERO,
+            };
             add(&-&product, &row);
             weights.push((factors, row));
         }
+        // A product reaches the rows of its own degree and below, so those of a high degree are best settled first.
+        let mut rows: Vec<_> = rows.into_iter().collect();
+        rows.sort_by_key(|(monomial, _)| std::cmp::Reverse(monomial.len()));
         for (monomial, row) in rows {
             // A symbol that no fact bounds may have either sign.
             if monomial.first().is_some_and(|symbol| *symbol < COORDINATE) {
@@ -166,6 +192,23 @@ impl Chart {
             }
         }
         weights
+    }
+
+    /// The terms that a goal may have to spare, where the coordinates hide that they are not negative.
+    fn credits<'a>(&'a self, shape: &'a Shape) -> impl Iterator<Item = (Vec<usize>, Formula)> + 'a {
+        let is_hidden = |symbol: &Symbol| {
+            let value = self.express(&Formula::symbol(*symbol));
+            value.terms().iter().any(|(it, factor)| factor.sign() < 0 || it.first().is_some_and(|it| *it < COORDINATE))
+        };
+        let hidden: Vec<_> =
+            shape.symbols.iter().copied().filter(|it| !shape.credits.is_empty() && is_hidden(it)).collect();
+        shape.credits.iter().filter(move |it| it.iter().any(|it| hidden.contains(it))).map(|monomial| {
+            let factors = monomial.iter().filter_map(|it| shape.symbols.binary_search(it).ok());
+            (
+                factors.map(|it| self.factors.len() + it).collect(),
+                self.express(&vec![(monomial.clone(), Number::ONE)].into()),
+            )
+        })
     }
 
     /// The parts of each monomial that a product might cancel: the goal's debts, and those that a curved fact leaves.

@@ -8,6 +8,9 @@ use super::{Goals, Order, Pricing};
 use crate::geometry::{Linear, Program, Region};
 use crate::invariants::{Moment, UnitId};
 
+/// For one try. The size may not be needed at all.
+const MOST_EFFORT: u64 = 30_000_000;
+
 /// A unit, a case, and a norm of its result.
 type Size = (UnitId, usize, Symbol);
 
@@ -34,7 +37,9 @@ impl Pricing<'_, '_> {
         for sizes in wanted.values() {
             let mut tries = orders.iter().flat_map(|order| vocabularies.iter().map(move |factors| (*order, factors)));
             let _ = tries.any(|(order, factors)| {
-                order <= self.limit.max(Order::of(1)) && self.find_sizes(attempts, sizes, factors, order)
+                let budget = self.search.budget;
+                order <= self.limit.max(Order::of(1))
+                    && budget.within(MOST_EFFORT, || self.find_sizes(attempts, sizes, factors, order))
             });
         }
     }

@@ -11,7 +11,7 @@ use super::template::{Factor, Samples, solved, template};
 use super::vocabulary::Breadth;
 use super::{Chart, Formulas, Goals, Price, Shape};
 use crate::budget::deep;
-use crate::geometry::{Program, Region};
+use crate::geometry::{Linear, Program, Region, Twins};
 use crate::invariants::{Atoms, Moment, Question, Search, UnitId};
 
 /// A degree, and a number of logarithms.
@@ -40,13 +40,16 @@ pub struct Pricing<'s, 'a> {
     pub is_thrifty: bool,
 }
 
+/// A unit, a moment, symbols, their twins, how many curved facts, and whether bits e ≤ e is known.
+type Asked = (UnitId, usize, Vec<Symbol>, Rc<Twins>, usize, bool);
+
 /// What the attempts on one group share.
 pub(super) struct Attempts {
     pub group: Range<UnitId>,
     /// The atoms of each member's paths.
     atoms: Vec<Atoms>,
-    /// By unit, moment, symbols, curved facts, and whether bits e ≤ e is known.
-    charts: FxHashMap<(UnitId, usize, Vec<Symbol>, usize, bool), Rc<Vec<Chart>>>,
+
+    charts: FxHashMap<Asked, Vec<Chart>>,
     pub crosses: bool,
 }
 
@@ -257,7 +260,13 @@ impl Pricing<'_, '_> {
                 };
                 let region = Region::new(unit.body.related(case), ensures.facts(), search.budget);
                 let is_signed = |factor: &&Factor| matches!(factor, Factor::Positive(form) if !region.proves(form));
-                let facts = ensures.inequalities.iter().cloned().map(Factor::Plain);
+                // A total could not pay for a net in a part of the result that has no limit.
+                let first = unit.body.paths.arguments as Symbol;
+                let is_limited = |it: Symbol| it < first || price.found.sizes[case].iter().any(|(norm, _)| *norm == it);
+                let is_payable = |fact: &&Linear| {
+                    fact.symbols().all(is_limited) || !region.lets_grow(fact, is_limited, search.budget)
+                };
+                let facts = ensures.inequalities.iter().filter(is_payable).cloned().map(Factor::Plain);
                 let factors: Vec<_> = facts.chain(factors.iter().filter(is_signed).cloned()).collect();
                 let net = template(
                     &factors,
@@ -304,14 +313,19 @@ impl Pricing<'_, '_> {
                 budget.spend(100 * goal.terms().len());
                 let (facts, curved) = (&unit.facts(moment), &goals.curved(moment));
                 let question = Question { body: &unit.body, facts, curved, atoms, crosses: attempts.crosses, budget };
-                let shape = Shape::new(&[&goal], &question);
-                let key = (id, index, shape.symbols.clone(), shape.curved.len(), attempts.crosses);
+                let shape = Shape::new(&[&goal], &[], &question);
+                let key = (id, index, shape.symbols.clone(), shape.twins.clone(), shape.curved.len(), attempts.crosses);
                 let charts = attempts.charts.entry(key).or_insert_with(|| {
-                    let cases = question.cases(&shape.symbols).into_iter();
-                    let mut regions: indexmap::IndexSet<_> =
+                    let cases = question.cases(&shape.symbols, &shape.twins).into_iter();
+                    let regions: indexmap::IndexSet<_> =
                         cases.filter_map(|mut case| case.project(&shape.symbols, budget)).collect();
-                    Rc::new(regions.drain(..).map(|constraints| Chart::new(constraints, &shape, atoms)).collect())
+                    regions.into_iter().map(|constraints| Chart::new(constraints, &shape, atoms)).collect()
                 });
+                // Cases that were cut short are too coarse for another try.
+                if budget.is_spent() {
+                    attempts.charts.clear();
+                    return false;
+                }
                 for chart in charts.iter() {
                     chart.require(&goal, &shape, program, budget);
                     if !program.solve(budget) {

@@ -82,7 +82,8 @@ impl Pricing<'_, '_> {
                 unit.group.contains(&it) || self.price(it).is_some_and(|it| !it.atoms.to_vec().is_empty())
             });
             let is_integer = |symbol: Symbol| body.paths.symbols[symbol as usize] == Kind::Integer;
-            let charged: Vec<_> = body.node(moment).bulk.symbols().filter(|symbol| is_integer(*symbol)).collect();
+            let charged: Vec<_> =
+                body.node(moment).bulk.symbols().filter(|symbol| is_integer(*symbol)).map(Linear::symbol).collect();
             if !is_call && charged.is_empty() {
                 continue;
             }
@@ -92,10 +93,9 @@ impl Pricing<'_, '_> {
                     || breadth > Breadth::Tests
                     || !callee.is_some_and(|it| unit.group.contains(&it))
             });
-            let mut wanted =
-                moment.concerns(body, callee.map_or(&[], |callee| &self.search.units[callee].body.arguments));
-            wanted.extend(charged);
-            let cases = Question { body, facts: &facts, curved: &[], atoms, crosses: false, budget }.cases(&wanted);
+            let passed = callee.map_or(&[][..], |callee| &self.search.units[callee].body.arguments);
+            let question = Question { body, facts: &facts, curved: &[], atoms, crosses: false, budget };
+            let cases = question.cases_at(moment, passed, &charged);
             sites.extend(cases.into_iter().map(|case| Site { body, moment, callee, region: case.region }));
         }
         let is_named =
@@ -268,10 +268,17 @@ impl Member<'_> {
         }
         // A counter that is set back needs what it is set back to.
         let is_new = |form: &&Linear| callee.id != self.id || !site.shrinks(form, 1);
-        for form in theirs.forms.iter().filter(is_new).filter_map(|form| form.at(&site.moment.forms)) {
-            let is_fresh =
-                |found: &Linear| callee.id != self.id || theirs.forms.iter().all(|own| own.terms != found.terms);
-            words.forms.extend(self.counted(site, &form).into_iter().filter(is_fresh));
+        for (form, next) in
+            theirs.forms.iter().filter(is_new).filter_map(|form| Some((form, form.at(&site.moment.forms)?)))
+        {
+            for found in self.counted(site, &next) {
+                let is_covered =
+                    |own: &Linear| own.terms == found.terms && (own.constant >= found.constant || callee.id == self.id);
+                if !words.forms.iter().any(is_covered) && (callee.id != self.id || found.terms.len() < form.terms.len())
+                {
+                    words.forms.push(found);
+                }
+            }
         }
         let logarithms =
             theirs.bits.iter().chain(&theirs.inherited).chain(theirs.doublings.iter().map(|(limit, _)| limit));
@@ -303,6 +310,8 @@ impl Member<'_> {
         let is_sum = |form: &Linear| {
             form.constant >= 0 && form.terms.iter().all(|(symbol, factor)| *factor > 0 && sizes.contains(symbol))
         };
+        words.forms.sort_by_key(|form| form.terms.len().max(2));
+        words.bits.sort_by_key(|form| form.terms.len());
         let mut forms = thinned(&words.forms, true);
         forms.retain(|form| !is_sum(form) && !known.proves(&form.negated()));
         forms.truncate(if is_entry {

@@ -5,8 +5,8 @@ use std::rc::Rc;
 use smallvec::SmallVec;
 use strc_kernel::sized::Symbol;
 
-use super::Linear;
 use super::cone::{Cone, Vector, dot, narrowed};
+use super::{Linear, Twins};
 use crate::budget::Budget;
 
 /// It is a cone with one more coordinate, the first. That is 0 in a direction, and a point's denominator.
@@ -15,6 +15,8 @@ pub struct Region {
     /// In ascending order. Any other symbol may have any value.
     symbols: Rc<[Symbol]>,
     cone: Cone,
+    /// Each form that it is asked about must treat these alike.
+    pub twins: Rc<Twins>,
 }
 
 /// The fewest that describe a region. No inequality names a symbol that an equation is solved for.
@@ -36,7 +38,16 @@ type SparseRow = SmallVec<[(usize, i64); 8]>;
 
 impl Region {
     pub fn new(symbols: Rc<[Symbol]>, facts: impl IntoIterator<Item = Linear>, budget: &Budget) -> Self {
-        let mut region = Self { cone: Cone::whole(symbols.len() + 1), symbols };
+        Self::with_twins(symbols, Rc::default(), facts, budget)
+    }
+
+    pub fn with_twins(
+        symbols: Rc<[Symbol]>,
+        twins: Rc<Twins>,
+        facts: impl IntoIterator<Item = Linear>,
+        budget: &Budget,
+    ) -> Self {
+        let mut region = Self { cone: Cone::whole(symbols.len() + 1), symbols, twins };
         budget.spend(20 + region.symbols.len().pow(2));
         region.cone.cut(&[(0, 1)]);
         facts.into_iter().for_each(|fact| region.assume(&fact, budget));
@@ -48,8 +59,11 @@ impl Region {
     }
 
     fn row(&self, form: &Linear) -> Option<SparseRow> {
-        let terms =
-            form.terms.iter().map(|(symbol, factor)| Some((self.symbols.binary_search(symbol).ok()? + 1, *factor)));
+        let terms = form
+            .terms
+            .iter()
+            .filter(|(symbol, _)| !self.twins.is_left_out(*symbol))
+            .map(|(symbol, factor)| Some((self.symbols.binary_search(symbol).ok()? + 1, *factor)));
         [Some((0, form.constant))].into_iter().chain(terms).collect()
     }
 
@@ -97,7 +111,13 @@ impl Region {
         let steady = self.symbols.iter().filter(|it| is_fixed(**it)).map(|it| Linear::symbol(*it));
         let directions = self.constraints(budget).facts().map(|fact| fact.plus(-fact.constant)).collect::<Vec<_>>();
         let steady = steady.flat_map(|symbol| [symbol.negated(), symbol]);
-        Self::new(self.symbols.clone(), steady.chain(directions), budget).least(&form.negated()).is_none()
+        Self::with_twins(self.symbols.clone(), self.twins.clone(), steady.chain(directions), budget)
+            .least(&form.negated())
+            .is_none()
+    }
+
+    pub fn corners(&self) -> usize {
+        self.cone.rays.iter().filter(|ray| ray[0] > 0).count()
     }
 
     pub fn has_integer_corners(&self) -> bool {
@@ -124,7 +144,7 @@ impl Region {
             let axes = Cone::whole(rows.len() + 1).lines.into_iter().skip(1);
             lines.extend(axes.zip(&rows).filter(|(_, row)| row.is_none()).map(|(axis, _)| axis));
         }
-        Self { symbols: symbols.into(), cone: Cone::generated(lines, rays) }
+        Self { symbols: symbols.into(), cone: Cone::generated(lines, rays), twins: Rc::default() }
     }
 
     /// The convex hull of two regions over the same symbols, neither of them empty.
@@ -132,7 +152,7 @@ impl Region {
     pub fn joined(&self, other: &Self) -> Self {
         let both = |a: &[Vector], b: &[Vector]| distinct([a, b].concat());
         let cone = Cone::generated(both(&self.cone.lines, &other.cone.lines), both(&self.cone.rays, &other.cone.rays));
-        Self { symbols: self.symbols.clone(), cone }
+        Self { cone, symbols: self.symbols.clone(), twins: self.twins.clone() }
     }
 
     pub fn constraints(&self, budget: &Budget) -> Constraints {

@@ -33,8 +33,8 @@ pub struct Program {
     basic: Vec<Unknown>,
     /// The reduced costs of the unknowns, and of the slacks.
     costs: [Vec<f64>; 2],
-    /// The row at which the search for a broken one goes on.
-    next: usize,
+    /// The rows before this one were met by the last solution. Those after it are searched first.
+    settled: usize,
 }
 
 impl Default for Row {
@@ -110,8 +110,13 @@ impl Program {
 
     /// Whether there is a solution that the budget lets it find.
     pub fn solve(&mut self, budget: &Budget) -> bool {
+        let mut has_moved = false;
         for _ in 0..100 + 20 * (self.basis.len() + self.rows.len()) {
-            let Some((leaving, row)) = self.broken(budget) else { return true };
+            let Some((leaving, row)) = self.broken(has_moved, budget) else {
+                self.settled = self.rows.len();
+                return true;
+            };
+            has_moved = true;
             if budget.is_spent() || !self.mend(leaving, row, budget) {
                 break;
             }
@@ -124,17 +129,17 @@ impl Program {
     }
 
     /// A variable that is negative, and its value in terms of those that are not basic.
-    fn broken(&mut self, budget: &Budget) -> Option<(u32, Row)> {
+    fn broken(&mut self, has_moved: bool, budget: &Budget) -> Option<(u32, Row)> {
         if let Some(index) = self.basic.iter().position(|it| self.value(*it).sign() < 0) {
             let unknown = self.basic.swap_remove(index);
             return Some((unknown, self.basis[unknown as usize].take()?));
         }
-        let mut order = (self.next..self.rows.len()).chain(0..self.next);
-        self.next = order.find(|index| {
+        let mut order = (self.settled..self.rows.len()).chain((0..self.settled).rev().take_while(|_| has_moved));
+        let index = order.find(|index| {
             budget.spend(2 * self.rows[*index].terms.len());
             self.evaluate(&self.rows[*index]).sign() < 0
         })?;
-        let given = &self.rows[self.next];
+        let given = &self.rows[index];
         let is_free = |(unknown, _): &&(Unknown, Number)| self.basis[*unknown as usize].is_none();
         let mut row =
             Row { terms: given.terms.iter().filter(is_free).cloned().collect(), constant: given.constant.clone() };
@@ -144,7 +149,7 @@ impl Program {
                 budget.spend(8 * row.terms.len());
             }
         }
-        Some((SLACK + self.next as u32, row))
+        Some((SLACK + index as u32, row))
     }
 
     /// Raises the variable that brings the row to 0 at the least cost, if any does.
@@ -165,7 +170,7 @@ impl Program {
         let Some(inverse) = row.take(entering).and_then(|factor| factor.inverse()) else { return false };
         row.add(&Row { terms: vec![(leaving, Number::ONE)], constant: Number::ZERO }, &Number::from(-1));
         let value = row.scaled(&-&inverse);
-        let bulk = value.terms.iter().map(|(_, factor)| factor.bulk() as usize).sum::<usize>();
+        let bulk = value.terms.iter().map(|(_, factor)| factor.bulk().pow(2) as usize).sum::<usize>();
         for unknown in &self.basic {
             if let Some(other) = &mut self.basis[*unknown as usize]
                 && let Some(factor) = other.take(entering)

@@ -6,9 +6,9 @@ use rustc_hash::FxHashSet;
 use strc_kernel::Fault;
 use strc_kernel::sized::*;
 
-use super::dimensions::{Trace, trace};
+use super::dimensions::{Trace, classes, trace};
 use super::requires::Candidate;
-use super::{Curved, Known, Role};
+use super::{Curved, Known, Origin, Role};
 use crate::geometry::Linear;
 use crate::relevance::Relevance;
 
@@ -29,6 +29,8 @@ pub struct Body {
     pub counted: Vec<(TypeId, usize)>,
     /// What each stands for as a dimension: itself, or the sum of those that are sought as one with it.
     pub sums: Vec<Linear>,
+    /// Whether any of its values has norms that are sought as one.
+    pub is_wide: bool,
     pub relevance: Relevance,
     /// The symbols that facts are sought about: of the arguments, and for each case, of the result.
     pub arguments: Vec<Symbol>,
@@ -102,8 +104,13 @@ impl Body {
         let (first, mut relevance) = (paths.arguments as Symbol, relevance.clone());
         let (mut sums, mut leaders) = (vec![Linear::default(); traces.len()], indexmap::IndexMap::new());
         for (symbol, trace) in traces.iter().enumerate() {
-            let is_sought = relevance.relevant[symbol] && (is_detailed || trace.norm.kind != Kind::Choice);
             let apart = (is_detailed || trace.norm.kind != Kind::Count).then_some(symbol);
+            let is_one = |other: &usize| {
+                *other == symbol
+                    || apart.is_none() && (values[*other], &traces[*other].outline) == (values[symbol], &trace.outline)
+            };
+            let is_relevant = (0..traces.len()).filter(is_one).any(|it| relevance.relevant[it]);
+            let is_sought = is_relevant && (is_detailed || trace.norm.kind != Kind::Choice);
             let leader = if is_sought {
                 *leaders.entry((values[symbol], &trace.outline, apart)).or_insert(symbol)
             } else {
@@ -135,14 +142,50 @@ impl Body {
             depths: traces.iter().map(|trace| trace.depth).collect(),
             counted: traces.iter().map(|trace| trace.counted).collect(),
             sums,
+            is_wide: !is_detailed && function.variables.iter().any(|it| !classes(core, norms, it.ty).is_empty()),
             relevance,
             paths,
             exact,
         };
         body.moments = moments(&body.paths);
         (body.facts, body.curved) = body.paths.nodes.iter().map(|node| body.assumed(node)).unzip();
+        if body.is_wide {
+            body.add_up_matches(core, norms, &function);
+        }
         body.candidates = Candidate::all(&body);
         Ok(body)
+    }
+
+    /// Replaces what a match says of norms that are sought as one by the sum of it, which treats them alike.
+    fn add_up_matches(&mut self, core: &Core, norms: &Norms, function: &Function) {
+        let mut siblings: Vec<usize> = Vec::new();
+        for (node, known) in self.paths.nodes.iter().zip(&mut self.facts) {
+            siblings.resize(node.depth + 1, 0);
+            siblings[node.depth] += 1;
+            let block = function.block(node.position.0);
+            let Exit::Match { subject, arms, .. } = &block.exit else { continue };
+            let (ty, is_arm) =
+                (function.type_of(*subject), node.position.1 == block.statements.len() && !node.facts.is_empty());
+            let Some(arm) = arms.get(siblings[node.depth] - 1).filter(|_| is_arm && norms.of(ty).is_container) else {
+                continue;
+            };
+            // A norm with parts has one fact, and one without has two.
+            let sums = &norms.of(ty).sums[arm.constructor as usize];
+            let first = |norm: usize| sums[..norm].iter().map(|sum| 1 + u32::from(sum.parts.is_empty())).sum::<u32>();
+            for class in classes(core, norms, ty) {
+                let (open, closed): (Vec<_>, Vec<_>) = class.iter().partition(|norm| !sums[**norm].parts.is_empty());
+                for (members, offset) in [(&open, 0), (&closed, 0), (&closed, 1)] {
+                    let lemmas: Vec<_> = members
+                        .iter()
+                        .map(|norm| Lemma::Assumed(node.depth as u32, first(*norm) + offset, Vec::new()))
+                        .collect();
+                    let parts: Vec<_> = known
+                        .extract_if(.., |it| matches!(&it.origin, Origin::Lemma(it) if lemmas.contains(it)))
+                        .collect();
+                    known.extend(Known::sum(&parts));
+                }
+            }
+        }
     }
 
     fn assumed(&self, node: &Node) -> (Vec<Rc<Known>>, Vec<Curved>) {
@@ -224,10 +267,9 @@ impl Moment {
         symbols.iter().map(|symbol| (*symbol, self.forms[*symbol as usize].as_ref()))
     }
 
-    /// Our own sought arguments, and the symbols in those forms.
-    pub fn concerns(&self, body: &Body, symbols: &[Symbol]) -> Vec<Symbol> {
-        let passed = self.named(symbols).filter_map(|(_, form)| form).flat_map(Linear::symbols);
-        body.arguments.iter().flat_map(|it| body.sums[*it as usize].symbols()).chain(passed).collect()
+    /// Our own dimensions, and those forms.
+    pub fn concerns<'a>(&'a self, body: &'a Body, symbols: &'a [Symbol]) -> impl Iterator<Item = &'a Linear> + Clone {
+        body.arguments.iter().map(|it| &body.sums[*it as usize]).chain(self.named(symbols).filter_map(|(_, form)| form))
     }
 }
 

@@ -7,11 +7,11 @@
 use std::rc::Rc;
 
 use rustc_hash::FxHashSet;
-use strc_kernel::sized::{Atom, Kind, Lemma, Products, Symbol};
+use strc_kernel::sized::{Atom, Formula, Kind, Lemma, Products, Symbol};
 
-use super::{Atoms, Body, Curved, Known, Role, logarithms};
+use super::{Atoms, Body, Curved, Known, Moment, Role, logarithms};
 use crate::budget::Budget;
-use crate::geometry::{Constraints, Linear, Region};
+use crate::geometry::{Constraints, Linear, Region, Twins};
 
 const MOST_SPLITS: u32 = 8;
 
@@ -74,7 +74,37 @@ impl Question<'_> {
         }
     }
 
-    pub fn case(&self, wanted: &[Symbol]) -> Case {
+    /// The symbols that the facts, and these forms and formulas, all treat alike.
+    pub fn twins<'a>(&'a self, forms: impl Iterator<Item = &'a Linear>, formulas: &[&Formula]) -> Rc<Twins> {
+        if !self.body.is_wide {
+            return Rc::default();
+        }
+        let mut formulas: Vec<_> = formulas.iter().copied().chain(self.curved.iter().map(|fact| &fact.claim)).collect();
+        let (mut atoms, mut named): (Vec<Atom>, Vec<_>) =
+            (Vec::new(), formulas.iter().flat_map(|it| it.symbols()).collect());
+        while let Some(symbol) = named.pop() {
+            if let Some(atom) = self.atoms.get(symbol).filter(|atom| !atoms.contains(atom)) {
+                named.extend(atom.form().symbols());
+                atoms.push(atom);
+            }
+        }
+        formulas.extend(atoms.iter().map(Atom::form));
+        self.budget.spend(200 * self.facts.len() + formulas.iter().map(|it| 100 * it.terms().len()).sum::<usize>());
+        let facts = self.facts.iter().flat_map(|fact| fact.conditions.iter().chain([&fact.claim]));
+        Rc::new(Twins::new(facts.chain(forms), &formulas, |it| {
+            self.body.paths.symbols.get(it as usize) == Some(&Kind::Count)
+        }))
+    }
+
+    /// Those about our own dimensions, and the ones that a moment passes on, and some other forms.
+    pub fn cases_at(&self, moment: &Moment, passed: &[Symbol], others: &[Linear]) -> Vec<Case> {
+        let forms = moment.concerns(self.body, passed).chain(others);
+        self.cases(&forms.clone().flat_map(Linear::symbols).collect::<Vec<_>>(), &self.twins(forms, &[]))
+    }
+
+    pub fn case(&self, wanted: &[Symbol], twins: &Rc<Twins>) -> Case {
+        let wanted =
+            &wanted.iter().flat_map(|it| twins.sum(twins.leader(*it)).terms).map(|(it, _)| it).collect::<Vec<_>>();
         let mut needed = self.connected(wanted, true);
         let has_ranges = self.facts.iter().any(|fact| fact.role == Role::Range)
             && self.facts.iter().any(|it| !it.conditions.is_empty());
@@ -114,7 +144,9 @@ impl Question<'_> {
         let naturals =
             symbols.iter().filter(is_natural).map(|it| Known::plain(Linear::symbol(*it), Lemma::Natural(*it)));
         let facts: Vec<_> = naturals.chain(plain).collect();
-        let region = Region::new(symbols.into(), facts.iter().map(|fact| fact.claim.clone()), self.budget);
+        symbols.retain(|symbol| !twins.is_left_out(*symbol));
+        let region =
+            Region::with_twins(symbols.into(), twins.clone(), facts.iter().map(|fact| fact.claim.clone()), self.budget);
         let later = (!later.bits.is_empty()).then(|| Rc::new(later));
         let mut case = Case { region, facts, waiting, later, splits: 0 };
         case.settle(self.budget);
@@ -122,8 +154,8 @@ impl Question<'_> {
     }
 
     /// Those that can arise.
-    pub fn cases(&self, wanted: &[Symbol]) -> Vec<Case> {
-        let (mut work, mut cases) = (vec![self.case(wanted)], Vec::new());
+    pub fn cases(&self, wanted: &[Symbol], twins: &Rc<Twins>) -> Vec<Case> {
+        let (mut work, mut cases) = (vec![self.case(wanted, twins)], Vec::new());
         while let Some(mut case) = work.pop() {
             match case.refine(self) {
                 Refined::Split(_, halves) => work.extend(*halves),
@@ -220,7 +252,7 @@ impl Case {
 
     /// What is known of some symbols, in ascending order. `None` if the case turns out not to arise.
     pub fn project(&mut self, symbols: &[Symbol], budget: &Budget) -> Option<Constraints> {
-        let forms: Vec<_> = symbols.iter().map(|symbol| Linear::symbol(*symbol)).collect();
+        let forms: Vec<_> = symbols.iter().map(|symbol| self.region.twins.sum(*symbol)).collect();
         let image = self.image(symbols.iter().copied().zip(forms.iter().map(Some)), budget);
         (!image.is_empty()).then(|| image.constraints(budget))
     }

@@ -37,3 +37,12 @@ pub fn trace(core: &Core, norms: &Norms, mut ty: TypeId, mut index: usize) -> Tr
     outline.push(Some((counted.0, counted.1, usize::from(norms.of(ty).norms[index].measure == Measure::Spine))));
     Trace { norm, depth, counted, outline }
 }
+
+/// The sets of two or more norms of a type that are sought as one.
+pub fn classes(core: &Core, norms: &Norms, ty: TypeId) -> Vec<Vec<usize>> {
+    let mut classes = indexmap::IndexMap::<_, Vec<usize>>::new();
+    for (index, _) in norms.of(ty).norms.iter().enumerate().filter(|(_, norm)| norm.kind == Kind::Count) {
+        classes.entry(trace(core, norms, ty, index).outline).or_default().push(index);
+    }
+    classes.into_values().filter(|class| class.len() > 1).collect()
+}

@@ -146,7 +146,7 @@ impl Search<'_> {
         let (unit, mut has_grown) = (&mut self.units[id], false);
         for (case, returned) in member.returned.iter().enumerate() {
             let relation = match (&member.relations[case], returned) {
-                (None, Some(region)) => Relation::new(region, 0, self.budget),
+                (None, Some(region)) => Relation::new(region, &unit.body, 0, self.budget),
                 (Some(old), Some(region)) if !old.holds(region) => old.grown(region, &unit.body, patience, self.budget),
                 _ => continue,
             };
@@ -162,7 +162,11 @@ impl Search<'_> {
         let mut has_shrunk = false;
         for (unit, member) in self.units[group.clone()].iter_mut().zip(&mut *members) {
             for (case, region) in member.returned.iter().enumerate() {
-                let narrow = region.as_ref().map(|region| Rc::new(region.constraints(self.budget)));
+                let narrow = region.as_ref().zip(member.relations[case].as_ref()).map(|(region, wide)| {
+                    let facts = Relation::new(region, &unit.body, 0, self.budget).constraints;
+                    let both = facts.facts().chain(wide.constraints.facts());
+                    Rc::new(Region::new(region.symbols().clone(), both, self.budget).constraints(self.budget))
+                });
                 let is_held = |narrow: &Rc<Constraints>| {
                     member.relations[case]
                         .as_ref()
@@ -283,7 +287,7 @@ impl Search<'_> {
             _ if is_absurd && !body.is_optional(moment) => None,
             Some(Event::Call { callee, .. }) => {
                 let callee = &self.bodies[callee.index()];
-                let cases = question.cases(&moment.concerns(body, &callee.arguments));
+                let cases = question.cases_at(moment, &callee.arguments, &[]);
                 let image = |case: &super::Case| case.region.image(moment.named(&callee.arguments), self.budget);
                 cases
                     .iter()
@@ -293,7 +297,7 @@ impl Search<'_> {
             }
             Some(Event::Return { case, .. }) => {
                 let symbols = body.related(*case);
-                let cases = question.cases(&moment.concerns(body, &symbols));
+                let cases = question.cases_at(moment, &symbols, &[]);
                 let images = cases.into_iter().map(|mut case| case.image(moment.named(&symbols), self.budget));
                 images.filter(|image| !image.is_empty()).reduce(|a, b| a.joined(&b)).map(Seen::Return)
             }

@@ -19,6 +19,8 @@ pub struct Known {
 pub enum Origin {
     /// With the proofs of the conditions left out.
     Lemma(Lemma),
+    /// The sum of what these cite.
+    Sum(Vec<Lemma>),
     /// The same, where the last condition of the lemma is not linear. That is the curved fact that the second lemma cites,
     /// plus some weighted products of the linear conditions, each by its index. The lemma's other conditions are the first.
     Product(Lemma, Lemma, Vec<(Number, Vec<usize>)>),
@@ -59,6 +61,18 @@ impl Known {
         let claim = Linear::new(&fact.claim).filter(|claim| !claim.terms.is_empty() || claim.constant < 0)?;
         let never = conditions.iter().any(|condition| condition.terms.is_empty() && condition.constant < 0);
         (!never).then(|| Rc::new(Self { conditions, claim, origin: Origin::Lemma(lemma), role }))
+    }
+
+    /// That of some plain facts, if there are any.
+    pub fn sum(parts: &[Rc<Self>]) -> Option<Rc<Self>> {
+        let claim = parts.iter().try_fold(Linear::default(), |sum, part| sum.combined(1, &part.claim, 1))?;
+        let lemmas = parts
+            .iter()
+            .filter_map(|part| if let Origin::Lemma(lemma) = &part.origin { Some(lemma.clone()) } else { None });
+        let says_something = !claim.terms.is_empty() || claim.constant < 0;
+        says_something.then(|| {
+            Rc::new(Self { conditions: Vec::new(), claim, origin: Origin::Sum(lemmas.collect()), role: Role::Plain })
+        })
     }
 
     /// The newest symbol of the claim, which is the one that an operation defines.

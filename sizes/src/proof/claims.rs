@@ -213,7 +213,7 @@ impl<'s, 'a> Claims<'s, 'a> {
         let mut prover = Prover {
             question,
             goal,
-            shape: Shape::new(&[goal], &question),
+            shape: Shape::new(&[goal], &[], &question),
             rounded: Some((moment, &[])),
             knows_ranges,
         };
@@ -223,7 +223,9 @@ impl<'s, 'a> Claims<'s, 'a> {
             _ => return prover.prove(),
         };
         prover.prove().or_else(|| {
-            prover.shape.symbols.extend(moment.concerns(&unit.body, &symbols));
+            let forms: Vec<_> = moment.concerns(&unit.body, &symbols).collect();
+            prover.shape = Shape::new(&[goal], &forms, &question);
+            prover.shape.symbols.extend(forms.iter().flat_map(|form| form.symbols()));
             prover.rounded = Some((moment, if is_rounded { &symbols } else { &[] }));
             prover.prove()
         })
@@ -242,7 +244,7 @@ impl<'s, 'a> Claims<'s, 'a> {
             Prover {
                 question,
                 goal,
-                shape: Shape::new(&[goal, &template], &question),
+                shape: Shape::new(&[goal, &template], &[], &question),
                 rounded: None,
                 knows_ranges: false,
             }

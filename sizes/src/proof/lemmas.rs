@@ -25,7 +25,7 @@ fn reluctance(fact: &Known) -> f64 {
         Origin::Lemma(Lemma::Natural(_) | Lemma::Case(_)) => 1.0,
         Origin::Lemma(Lemma::Required(_) | Lemma::Ensured(..)) => 20.0,
         Origin::Product(..) => 2000.0,
-        Origin::Lemma(_) => 2.0 + 4.0 * fact.conditions.len() as f64,
+        Origin::Lemma(_) | Origin::Sum(_) => 2.0 + 4.0 * fact.conditions.len() as f64,
     }
 }
 
@@ -39,8 +39,9 @@ impl<'a> Lemmas<'a> {
         known.unwrap_or_else(|| (self.list.len(), self.list.push(lemma)).0) as u32
     }
 
-    /// A lemma that says just this.
+    /// A lemma that says just this, where a symbol stands for its twins too.
     pub fn claim(&mut self, claim: &Linear) -> Option<u32> {
+        let claim = &Linear::new(&self.case.region.twins.expanded(&claim.formula()))?;
         if let Some(lemma) = self.claimed.get(claim) {
             return Some(*lemma);
         }
@@ -67,6 +68,10 @@ impl<'a> Lemmas<'a> {
                 lemma.clone(),
                 fact.conditions.iter().map(|it| self.sum(&it.formula(), index, &[])).collect::<Option<Vec<_>>>()?,
             ),
+            Origin::Sum(parts) => {
+                let terms = parts.iter().map(|part| (Number::ONE, vec![self.add(part.clone())])).collect();
+                (Lemma::Claim(fact.claim.formula(), Products::default()), vec![Products { terms, zeros: Vec::new() }])
+            }
             Origin::Product(lemma, curved, products) => {
                 let factors =
                     fact.conditions.iter().map(|it| self.claim_from(it, index)).collect::<Option<Vec<_>>>()?;

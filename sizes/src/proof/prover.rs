@@ -18,7 +18,7 @@ pub struct Prover<'a> {
 
 impl Prover<'_> {
     pub fn prove(&self) -> Option<Proof> {
-        self.obvious().or_else(|| self.case(self.question.case(&self.shape.symbols)))
+        self.obvious().or_else(|| self.case(self.question.case(&self.shape.symbols, &self.shape.twins)))
     }
 
     /// A sum of products of natural numbers.
@@ -83,7 +83,8 @@ impl Prover<'_> {
         let (mut program, budget) = (Program::default(), self.question.budget);
         let weights = chart.require(self.goal, &self.shape, &mut program, budget);
         program.solve(budget).then_some(())?;
-        let (mut lemmas, mut sum, mut rest) = (Lemmas::new(case, budget), Products::default(), self.goal.clone());
+        let (mut lemmas, mut sum, mut rest) =
+            (Lemmas::new(case, budget), Products::default(), self.shape.twins.reduced(self.goal));
         let facets = &chart.constraints.inequalities;
         for (factors, weight) in weights.iter().map(|(factors, row)| (factors, program.evaluate(row))) {
             if weight.sign() == 0 || factors.is_empty() {
@@ -91,10 +92,15 @@ impl Prover<'_> {
             }
             let (mut product, mut cited) = (Formula::from(weight.clone()), Vec::new());
             for &factor in factors {
-                let (claim, lemma) = match factor.checked_sub(facets.len()).map(|index| &self.shape.curved[index]) {
-                    Some(curved) => (curved.claim.clone(), lemmas.add(curved.lemma.clone())),
-                    None => (facets[factor].formula(), lemmas.claim(&facets[factor])?),
-                };
+                let (claim, lemma) =
+                    match (facets.get(factor), self.shape.curved.get(factor.wrapping_sub(facets.len()))) {
+                        (Some(facet), _) => (facet.formula(), lemmas.claim(facet)?),
+                        (_, Some(curved)) => (curved.claim.clone(), lemmas.add(curved.lemma.clone())),
+                        _ => {
+                            let symbol = self.shape.symbols[factor - facets.len() - self.shape.curved.len()];
+                            (Formula::symbol(symbol), lemmas.claim(&Linear::symbol(symbol))?)
+                        }
+                    };
                 product = &product * &claim;
                 cited.push(lemma);
             }
@@ -110,7 +116,11 @@ impl Prover<'_> {
             let &(symbol, factor) = equation.terms.iter().rfind(is_own)?;
             let multiplier = divide(&mut rest, &equation.formula(), symbol, &Number::from(factor).inverse()?);
             if !multiplier.terms().is_empty() {
-                sum.zeros.push((multiplier, lemmas.claim(equation)?, lemmas.claim(&equation.negated())?));
+                sum.zeros.push((
+                    self.shape.twins.expanded(&multiplier),
+                    lemmas.claim(equation)?,
+                    lemmas.claim(&equation.negated())?,
+                ));
             }
         }
         Some(Proof::Shown { lemmas: lemmas.list, sum })

@@ -6,13 +6,13 @@ use super::{COUNTER, Reason, Scene};
 use crate::geometry::{Linear, Region};
 use crate::invariants::{Moment, UnitId};
 
-/// One case of a recursive call.
+/// A recursive call on one path.
 struct Call<'a> {
     scene: &'a Scene<'a>,
     id: UnitId,
     callee: UnitId,
     moment: &'a Moment,
-    region: Region,
+    cases: Vec<Region>,
 }
 
 pub fn reason(scene: &Scene) -> Option<Reason> {
@@ -22,14 +22,8 @@ pub fn reason(scene: &Scene) -> Option<Reason> {
             let Some(callee) = scene.units[id].callee(moment.node).filter(|callee| group.contains(callee)) else {
                 continue;
             };
-            let wanted = moment.concerns(&scene.units[id].body, &scene.units[callee].body.arguments);
-            calls.extend(scene.regions(id, moment, &wanted).into_iter().map(|region| Call {
-                scene,
-                id,
-                callee,
-                moment,
-                region,
-            }));
+            let cases = scene.regions(id, moment, &scene.units[callee].body.arguments, &[]);
+            calls.push(Call { scene, id, callee, moment, cases });
         }
     }
     let own: Vec<_> = calls.iter().filter(|call| call.id == call.callee).collect();
@@ -42,14 +36,11 @@ pub fn reason(scene: &Scene) -> Option<Reason> {
 fn measures<'a>(calls: impl Iterator<Item = &'a Call<'a>>) -> Vec<Linear> {
     let mut measures = Vec::new();
     for call in calls {
-        let guards = call.arguments(&call.region).constraints(call.scene.budget).facts().collect::<Vec<_>>();
-        let symbols = call.costly().into_iter().map(Linear::symbol);
-        measures.extend(
-            symbols
-                .chain(guards)
-                .map(|form| form.plus(-form.constant))
-                .filter(|form| call.fall(form).is_some_and(|fall| !call.region.proves(&fall.negated()))),
-        );
+        let guards =
+            call.arguments(&call.cases).map(|region| region.constraints(call.scene.budget)).unwrap_or_default();
+        let forms =
+            call.costly().into_iter().map(Linear::symbol).chain(guards.facts()).map(|form| form.plus(-form.constant));
+        measures.extend(forms.filter(|form| call.fall(form).is_some_and(|fall| !call.proves(&fall.negated()))));
     }
     measures.sort();
     measures.dedup();
@@ -62,9 +53,27 @@ impl Call<'_> {
         body.arguments.iter().copied().filter(|symbol| body.relevance.costly[*symbol as usize]).collect()
     }
 
-    fn arguments(&self, region: &Region) -> Region {
-        let (body, symbols) = (&self.scene.units[self.id].body, self.costly());
-        region.image(symbols.iter().map(|it| (*it, body.sums.get(*it as usize))), self.scene.budget)
+    fn proves(&self, fact: &Linear) -> bool {
+        self.cases.iter().all(|case| case.proves(fact))
+    }
+
+    /// The hull of some cases, over our costly arguments and perhaps one more form.
+    fn hull(&self, cases: &[Region], more: Option<(Symbol, Option<&Linear>)>) -> Option<Region> {
+        let (body, budget) = (&self.scene.units[self.id].body, self.scene.budget);
+        let own = body
+            .arguments
+            .iter()
+            .filter(|it| body.relevance.costly[**it as usize])
+            .map(|it| (*it, body.sums.get(*it as usize)));
+        let image = |case: &Region| {
+            let image = case.image(own.clone().chain(more), budget);
+            Region::new(image.symbols().clone(), image.constraints(budget).facts().map(|fact| fact.rounded()), budget)
+        };
+        cases.iter().map(image).filter(|image| !image.is_empty()).reduce(|a, b| a.joined(&b))
+    }
+
+    fn arguments(&self, cases: &[Region]) -> Option<Region> {
+        self.hull(cases, None)
     }
 
     /// By how much a form of the arguments is less in the call.
@@ -73,26 +82,32 @@ impl Call<'_> {
     }
 
     fn falls(&self, form: &Linear) -> bool {
-        self.fall(form).is_some_and(|fall| self.region.proves(&fall.plus(-1)))
+        self.fall(form).is_some_and(|fall| self.proves(&fall.plus(-1)))
     }
 
     /// What it passes for an argument, if that is a form in ours.
     fn passed(&self, symbol: Symbol) -> Option<Linear> {
-        let (body, name) = (&self.scene.units[self.id].body, Symbol::MAX);
-        let own = body.arguments.iter().map(|it| (*it, body.sums.get(*it as usize)));
-        let image =
-            self.region.image(own.chain([(name, self.moment.forms[symbol as usize].as_ref())]), self.scene.budget);
+        let name = Symbol::MAX;
+        let image = self.hull(&self.cases, Some((name, self.moment.forms[symbol as usize].as_ref())))?;
         let equation =
             image.constraints(self.scene.budget).equations.into_iter().find(|it| it.coefficient(name) == 1)?;
         Linear::symbol(name).minus(&equation)
     }
 
-    /// Such as `n − 1`, for each argument that changes in a known way.
+    /// Such as `n − 1`, or `(m − 1, …)`, if some argument changes in a known way.
     fn changes(&self) -> Option<String> {
-        let is_changed = |(symbol, form): &(Symbol, Linear)| self.id != self.callee || *form != Linear::symbol(*symbol);
-        let changed = self.costly().into_iter().filter_map(|it| Some((it, self.passed(it)?))).filter(is_changed);
-        let texts: Vec<_> = changed.map(|(_, form)| self.scene.text(self.id, &form)).collect();
-        (!texts.is_empty()).then(|| if texts.len() == 1 { texts.concat() } else { format!("({})", texts.join(", ")) })
+        let passed: Vec<_> = self.costly().into_iter().map(|symbol| (symbol, self.passed(symbol))).collect();
+        let is_changed = |(symbol, form): &(Symbol, Option<Linear>)| {
+            form.as_ref().is_some_and(|form| self.id != self.callee || *form != Linear::symbol(*symbol))
+        };
+        let texts: Vec<_> = passed
+            .iter()
+            .map(|(_, form)| form.as_ref().map_or("…".into(), |form| self.scene.text(self.id, form)))
+            .collect();
+        passed
+            .iter()
+            .any(is_changed)
+            .then(|| if texts.len() == 1 { texts.concat() } else { format!("({})", texts.join(", ")) })
     }
 
     fn label(&self, otherwise: &str) -> (strc_kernel::sized::PlaceId, String) {
@@ -102,18 +117,11 @@ impl Call<'_> {
 
     /// If there are arguments on which no measure falls.
     fn stalls(&self, measures: &[Linear]) -> Option<Reason> {
-        let (scene, mut region) = (self.scene, self.region.clone());
-        measures
-            .iter()
-            .filter_map(|measure| self.fall(measure))
-            .for_each(|fall| region.assume(&fall.negated(), scene.budget));
-        let rounded =
-            self.arguments(&region).constraints(scene.budget).facts().map(|fact| fact.rounded()).collect::<Vec<_>>();
-        let stalled = Region::new(self.costly().into(), rounded, scene.budget);
-        if stalled.is_empty() || measures.iter().any(|measure| self.falls(measure)) {
-            return None;
+        let (scene, mut cases) = (self.scene, self.cases.clone());
+        for fall in measures.iter().filter_map(|measure| self.fall(measure)) {
+            cases.iter_mut().for_each(|case| case.assume(&fall.negated(), scene.budget));
         }
-        let (before, when) = (self.arguments(&self.region), stalled.constraints(scene.budget));
+        let (before, when) = (self.arguments(&self.cases)?, self.arguments(&cases)?.constraints(scene.budget));
         let equations = when
             .equations
             .iter()
@@ -150,7 +158,8 @@ fn unguarded(calls: &[&Call]) -> Option<Reason> {
         let signed = call.costly().into_iter().filter(|it| body.is_integer(*it)).flat_map(|it| [(it, 1), (it, -1)]);
         let runs_off = |&(symbol, sign): &(Symbol, i64)| {
             let form = Linear { terms: [(symbol, sign)][..].into(), constant: 0 };
-            call.falls(&form) && call.region.lets_grow(&form.negated(), |it| it != symbol && body.arguments.contains(&it), call.scene.budget)
+            let is_other = |it| it != symbol && body.arguments.contains(&it);
+call.falls(&form) && call.cases.iter().any(|case| case.lets_grow(&form.negated(), is_other, call.scene.budget))
         };
         let (symbol, sign) = signed.into_iter().find(runs_off)?;
         let (name, (way, test)) = (call.scene.size(call.id, symbol), if sign > 0 { ("down", "<=") } else { ("up", ">=") });

@@ -32,12 +32,12 @@ impl Scene<'_> {
         function.block(block).statements.get(index).map_or(function.place, |statement| statement.place)
     }
 
-    /// The cases of a moment, over our arguments and these symbols.
-    pub fn regions(&self, id: UnitId, moment: &Moment, wanted: &[Symbol]) -> Vec<Region> {
+    /// The cases of a moment, over our arguments, these dimensions of what it passes, and some other forms.
+    pub fn regions(&self, id: UnitId, moment: &Moment, passed: &[Symbol], others: &[Linear]) -> Vec<Region> {
         let (unit, body) = (&self.units[id], &*self.units[id].body);
         let (facts, atoms) = (&unit.facts(moment), &Atoms::after(body.paths.symbols.len()));
         let question = Question { body, facts, curved: &[], atoms, crosses: false, budget: self.budget };
-        question.cases(&[&moment.concerns(body, &[]), wanted].concat()).into_iter().map(|case| case.region).collect()
+        question.cases_at(moment, passed, others).into_iter().map(|case| case.region).collect()
     }
 
     /// An argument's norm as the source would have it: `n`, or `|xs|`.

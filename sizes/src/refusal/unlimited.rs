@@ -43,10 +43,18 @@ fn at(scene: &Scene, id: UnitId, moment: &Moment) -> Option<Reason> {
     let atoms = &Atoms::after(unit.body.paths.symbols.len());
     let goals = Goals { units: scene.units, prices: scene.prices, id, atoms, is_entry: false, as_templates: false };
     let (fixed, curved) = (unit.body.paths.arguments as Symbol, goals.curved(moment));
-    let limited: Vec<_> = curved.iter().map(|fact| fact.subject).collect();
+    let limited: Vec<_> = curved
+        .iter()
+        .flat_map(|fact| fact.claim.terms().iter().filter(|(_, it)| it.sign() < 0).flat_map(|(it, _)| it.clone()))
+        .collect();
     charges.into_iter().find_map(|(form, words)| {
         let form = Linear::new(&form)?;
-        let regions = scene.regions(id, moment, &form.symbols().chain(limited.iter().copied()).collect::<Vec<_>>());
+        let regions = scene.regions(
+            id,
+            moment,
+            &[],
+            &limited.iter().map(|it| Linear::symbol(*it)).chain([form.clone()]).collect::<Vec<_>>(),
+        );
         let is_fixed = |symbol| symbol < fixed || limited.contains(&symbol);
         let region = regions.iter().find(|region| region.lets_grow(&form, is_fixed, scene.budget))?;
         let grows = |symbol: &Symbol| {
