@@ -31,7 +31,7 @@ pub const FLAGS: [Flag; 6] = [
         name: "stats",
         value: None,
         help: "Print the steps taken and the bound on stderr",
-        set: |settings, _| assign(&mut settings.stats, true),
+        set: |settings, _| assign(&mut settings.stats, true).and(assign(&mut settings.allowance.is_timed, true)),
     },
     Flag {
         name: "json",

@@ -19,6 +19,8 @@ pub struct Allowance {
     pub interrupt: Interrupt,
     /// A deadline that counts from the start of each run.
     pub timeout: Option<Duration>,
+    /// Whether to find how long a run takes. A short run should not pay for the clock.
+    pub is_timed: bool,
 }
 
 /// A run that has ended within its limits.
@@ -50,21 +52,23 @@ pub fn run(
     let allowed = allowance.steps.unwrap_or(u64::MAX).min(i64::MAX as u64);
     let certified = u64::try_from(&bound).unwrap_or(u64::MAX);
     let memory = allowance.memory.unwrap_or_else(system::default_memory);
-    let (start, mut interrupt) = (Instant::now(), allowance.interrupt.clone());
-    let timed = allowance.timeout.and_then(|timeout| start.checked_add(timeout));
+    let start = (allowance.is_timed || allowance.timeout.is_some()).then(Instant::now);
+    let elapsed = || start.map_or(Duration::ZERO, |start| start.elapsed());
+    let mut interrupt = allowance.interrupt.clone();
+    let timed = allowance.timeout.and_then(|timeout| start?.checked_add(timeout));
     interrupt.deadline = interrupt.deadline.into_iter().chain(timed).min();
     let limits = Limits { steps: certified.min(allowed), nodes: allowed, memory, interrupt };
 
     match execute(arguments, limits) {
         Ok(Outcome { result, steps }) if steps <= certified.min(allowed) => {
-            Ok(Report { result: signature.for_user(result), steps, bound, sizes, elapsed: start.elapsed(), memory })
+            Ok(Report { result: signature.for_user(result), steps, bound, sizes, elapsed: elapsed(), memory })
         }
         Err(Stop::Failed(failed)) if failed.steps <= certified.min(allowed) => Err(Failure::Failed(Box::new(Failed {
             text: String::from_utf8_lossy(&failed.message).into(),
             place: signature.places.get(failed.place as usize).cloned().unwrap_or_default(),
             steps: failed.steps,
             bound,
-            elapsed: start.elapsed(),
+            elapsed: elapsed(),
         }))),
         Ok(_) | Err(Stop::Steps | Stop::Failed(_)) if certified <= allowed => Err(Failure::BoundPassed { bound }),
         Ok(_) | Err(Stop::Steps | Stop::Failed(_)) => Err(Failure::Steps { bound, limit: allowed }),

@@ -138,7 +138,7 @@ impl Bench<'_> {
     /// Measures every pattern at one size, and keeps all of them or none.
     fn round(&mut self, size: u64, steps: Option<u64>) -> Result<(), Error> {
         self.bar.set_message(format!("size {}", grouped(size)));
-        let allowance = Allowance { steps, ..Allowance::default() };
+        let allowance = Allowance { steps, is_timed: true, ..Allowance::default() };
         let samples = self.inputs.patterns.iter().map(|pattern| self.sample(size, *pattern, &allowance));
         let samples = samples.collect::<Result<Vec<_>, _>>()?;
         self.samples.extend(samples);
