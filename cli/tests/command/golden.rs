@@ -13,13 +13,31 @@ fn rows() -> impl Iterator<Item = (&'static str, &'static str)> {
     lines.map(|line| line.split_once(' ').unwrap_or((line, "")))
 }
 
-/// Results and bounds have one snapshot and steps have another, since only the steps may move with the optimiser.
 #[test]
 fn examples_keep_their_results_steps_and_bounds() {
-    let (shell, rows) = (Shell::new(), rows().collect::<Vec<_>>());
-    let (mut results, mut steps) = (String::new(), String::new());
+    let (results, steps) = run_all(false);
+    insta::assert_snapshot!("results", results);
+    insta::assert_snapshot!("steps", steps);
+}
+
+#[test]
+fn sized_examples_keep_their_results_steps_and_bounds() {
+    let (results, steps) = run_all(true);
+    insta::assert_snapshot!("sized_results", results);
+    insta::assert_snapshot!("sized_steps", steps);
+}
+
+/// Results and bounds have one snapshot and steps have another, since only the steps may move with the optimiser.
+fn run_all(sized: bool) -> (String, String) {
+    let rows: Vec<_> = rows().filter(|(name, _)| name.starts_with("sized/") == sized).collect();
+    let (shell, mut results, mut steps) = (Shell::new(), String::new(), String::new());
     for runs in rows.chunk_by(|a, b| a.0 == b.0) {
-        let (name, source) = (runs[0].0, format!("examples/{}.str", runs[0].0));
+        let (name, mut source) = (runs[0].0, format!("examples/{}.str", runs[0].0));
+        // A proof is sought once, and not again for each engine.
+        if sized {
+            shell.run(&format!("strc certify {source} -o proved.cert")).prints("");
+            source = "proved.cert".into();
+        }
         let (checked, engines) = (shell.run(&format!("strc check {source} --json")).json(), shell.engines(&source));
         results += &format!(
             "{name} : {}\n  steps ≤ {}\n",
@@ -40,8 +58,7 @@ fn examples_keep_their_results_steps_and_bounds() {
             steps += &format!("{:>9} of {bound:<12} {name} {arguments}\n", report["steps"].to_string());
         }
     }
-    insta::assert_snapshot!("results", results);
-    insta::assert_snapshot!("steps", steps);
+    (results, steps)
 }
 
 #[test]
