@@ -22,7 +22,7 @@ pub struct Session {
 
 /// What a term is, once it is checked.
 pub enum Prepared {
-    Stratified(Compiled),
+    Stratified(Box<Compiled>),
     /// With its type.
     Sized(Box<Verified>, String),
     /// It is no data, so it has only a type.
@@ -239,7 +239,7 @@ impl Session {
             Some(Typed::Stratified(compiled))
                 if compiled.verified.program().is_some_and(|it| it.interface.parameters.is_empty()) =>
             {
-                Ok(Prepared::Stratified(compiled))
+                Ok(Prepared::Stratified(compiled.into()))
             }
             Some(Typed::Sized(sized)) if sized.core.entry.parameters.is_empty() => {
                 match strc_sizes::prove(&sized.core, Some(cancel)) {

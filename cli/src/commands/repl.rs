@@ -196,7 +196,7 @@ impl Repl {
 
     fn evaluate(&self, input: &str, out: &mut dyn Write) -> Result<(), Error> {
         let program = match with_imports(&self.folder, |load| self.session.prepare(input, load, &SEARCH))? {
-            Prepared::Stratified(compiled) => Program::stratified(compiled),
+            Prepared::Stratified(compiled) => Program::stratified(*compiled),
             Prepared::Sized(verified, ty) => Program::sized(*verified, Some(ty)),
             Prepared::Function(ty) => return Ok(writeln!(out, "a function : {ty}")?),
         };

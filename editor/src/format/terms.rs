@@ -205,7 +205,7 @@ impl<'a> Writer<'a> {
         });
     }
 
-    fn conditional<'t>(&mut self, mut parts: &'t [Term; 3]) {
+    fn conditional(&mut self, mut parts: &[Term; 3]) {
         let branch = |this: &mut Self, body: &Term| this.indented(Break, |this| this.term(body));
         self.within(Group, |this| {
             loop {

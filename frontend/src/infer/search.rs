@@ -68,7 +68,7 @@ pub fn definition(
     warnings: &mut Vec<Diagnostic>,
 ) -> Fallible<DefinitionId> {
     // A number is an `Int` unless that fails. Then those that stood in the place of a `Nat` are tried as one.
-    let (mut numerals, mut first_error) = (FxHashSet::default(), None);
+    let (mut numerals, mut first_error) = (FxHashSet::default(), None::<Box<Diagnostic>>);
     loop {
         let (body, root) = desugar::definition(program, scope, function, &numerals, warnings)?;
         let error = match typed(program, summaries, scope, function, &body, root) {
@@ -77,10 +77,7 @@ pub fn definition(
         };
         let (known, is_at_numeral) = (numerals.len(), numerals.contains(&error.span()));
         numerals.extend(body.numerals.take());
-        let error = first_error
-            .take()
-            .filter(|first: &Box<Diagnostic>| is_at_numeral && first.span() == error.span())
-            .unwrap_or(error);
+        let error = first_error.take().filter(|first| is_at_numeral && first.span() == error.span()).unwrap_or(error);
         if numerals.len() == known {
             return Err(error);
         }
