@@ -9,11 +9,10 @@ use fastrand::Rng;
 use strc_frontend::{Compiled, Source};
 use strc_jit::Jit;
 use strc_optimiser::{Module, Options};
-use strc_runtime::{Limits, Packed};
+use strc_runtime::{Flat, Interrupt, Limits, Packed};
 use strc_vm::Bytecode;
 
-const LIMITS: Limits =
-    Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 32, interrupt: strc_runtime::Interrupt::NEVER };
+const LIMITS: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 32, interrupt: Interrupt::NEVER };
 
 fn check(text: String) -> Compiled {
     let source = Source { name: "bench".into(), text };
@@ -65,6 +64,20 @@ fn running(criterion: &mut Criterion) {
     }
 }
 
+/// What a run costs that does next to nothing.
+fn starting(criterion: &mut Criterion) {
+    let text = "def last xs = match xs with | [] -> 0 | [x] -> x | _ :: rest -> last rest end
+        def main (xs : List Int) : Int = last xs";
+    let source = Source { name: "bench".into(), text: text.into() };
+    let core =
+        strc_frontend::sized::core_of(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"));
+    let module = strc_optimiser::sized::compile(&core, &Options::default()).unwrap();
+    let (bytecode, jit) = (Bytecode::new(&module), Jit::new(&module).unwrap());
+    let arguments = [Packed::Flat(Flat { words: vec![3, 1, 2, 3], texts: Vec::new() })];
+    criterion.bench_function("start/vm", |it| it.iter(|| bytecode.run(&arguments, LIMITS).unwrap()));
+    criterion.bench_function("start/jit", |it| it.iter(|| jit.run(&arguments, LIMITS).unwrap()));
+}
+
 fn compiling(criterion: &mut Criterion) {
     let mut measure = |name: &str, compiled: Compiled| {
         criterion.bench_function(&format!("compile/vm/{name}"), |it| it.iter(|| Bytecode::new(&compile(&compiled))));
@@ -77,6 +90,6 @@ fn compiling(criterion: &mut Criterion) {
 criterion_group! {
     name = engines;
     config = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(100)).measurement_time(Duration::from_millis(500));
-    targets = running, compiling
+    targets = running, starting, compiling
 }
 criterion_main!(engines);

@@ -153,7 +153,7 @@ end
 let comprehension n =
   let rec range from until = if from >= until then [] else from :: range (from + 1) until in
   let row a =
-    range 1 a |> List.filter (fun b -> (a + b) mod 3 <> 0) |> List.map (fun b -> (a * b, b))
+    range 1 n |> List.filter (fun b -> (a + b) mod 3 <> 0) |> List.map (fun b -> (a * b, b))
     |> List.fold_left (fun total (x, y) -> total + x mod 7 + y) 0 in
   range 1 n |> List.map row |> List.fold_left (+) 0
 

@@ -234,7 +234,7 @@ fn lexer(mut text: &[u8]) -> i64 {
 }
 
 fn comprehension(n: i64) -> i64 {
-    let row = |a| (1..a).filter(|b| (a + b) % 3 != 0).map(|b| (a * b, b)).fold(0, |total, (x, y)| total + x % 7 + y);
+    let row = |a| (1..n).filter(|b| (a + b) % 3 != 0).map(|b| (a * b, b)).fold(0, |total, (x, y)| total + x % 7 + y);
     (1..n).map(row).sum()
 }
 

@@ -10,6 +10,11 @@ use super::{WORD, Writer};
 impl Writer<'_> {
     pub(super) fn binary(&mut self, operator: Operator, operands: &[Operand]) -> Value {
         let (a, b) = (self.operand(operands[0]), self.operand(operands[1]));
+        if let (Operator::Equal | Operator::NotEqual, Operand::Constant(0), Some(&(dividend, divisor))) =
+            (operator, operands[1], self.remainders.get(&a))
+        {
+            return self.divides(divisor, dividend, operator == Operator::Equal);
+        }
         let at = self.builder.ins();
         let condition = match operator {
             Operator::Add => return at.iadd(a, b),
@@ -21,7 +26,11 @@ impl Writer<'_> {
             Operator::ShiftLeft => return at.ishl(a, b),
             Operator::ShiftRight => return at.ushr(a, b),
             Operator::Divide | Operator::Remainder => {
-                return self.divide(operator == Operator::Divide, a, b, operands[1]);
+                let result = self.divide(operator == Operator::Divide, a, b, operands[1]);
+                if let (Operator::Remainder, Operand::Constant(divisor @ 2..)) = (operator, operands[1]) {
+                    self.remainders.insert(result, (a, divisor as u64));
+                }
+                return result;
             }
             Operator::Equal => IntCC::Equal,
             Operator::NotEqual => IntCC::NotEqual,
@@ -57,6 +66,25 @@ impl Writer<'_> {
             }
         };
         [result, self.builder.ins().uextend(WORD, fits)]
+    }
+
+    /// Whether a remainder is zero, or is not, with no division. Multiplying by the inverse of an odd number modulo
+    /// 2⁶⁴ takes its multiples, and nothing else, to their small quotients.
+    fn divides(&mut self, divisor: u64, dividend: Value, is_wanted: bool) -> Value {
+        let (twos, odd) = (divisor.trailing_zeros(), divisor >> divisor.trailing_zeros());
+        let (tested, most) = if odd == 1 {
+            (self.builder.ins().band_imm_u(dividend, divisor as i64 - 1), 0)
+        } else {
+            // Each of Newton's steps doubles the bits that are right.
+            let inverse = (0..5).fold(odd, |it, _| it.wrapping_mul(2_u64.wrapping_sub(odd.wrapping_mul(it))));
+            let greatest = (i64::MAX as u64 / odd) >> twos << twos;
+            let quotient = self.builder.ins().imul_imm_s(dividend, inverse as i64);
+            let shifted = self.builder.ins().iadd_imm_s(quotient, greatest as i64);
+            (self.builder.ins().rotr_imm_u(shifted, i64::from(twos)), (2 * greatest) >> twos)
+        };
+        let condition = if is_wanted { IntCC::UnsignedLessThanOrEqual } else { IntCC::UnsignedGreaterThan };
+        let holds = self.builder.ins().icmp_imm_u(condition, tested, most as i64);
+        self.builder.ins().uextend(WORD, holds)
     }
 
     fn divide(&mut self, wants_quotient: bool, a: Value, b: Value, divisor: Operand) -> Value {

@@ -22,6 +22,8 @@ pub struct Writer<'a> {
     pub(super) values: Vec<Option<Value>>,
     /// The values that have been unboxed. They are seldom cells.
     pub(super) integers: FxHashSet<Value>,
+    /// By remainder, its dividend and its constant divisor.
+    pub(super) remainders: FxHashMap<Value, (Value, u64)>,
     /// By request, the block that ends the run with it.
     stops: Vec<(u64, Block)>,
     /// Whether the present block is seldom reached.
@@ -45,6 +47,7 @@ impl<'a> Writer<'a> {
             references: FxHashMap::default(),
             values: Vec::new(),
             integers: FxHashSet::default(),
+            remainders: FxHashMap::default(),
             stops: Vec::new(),
             is_cold: false,
             is_compact: false,

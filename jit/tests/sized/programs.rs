@@ -117,6 +117,18 @@ fn a_slice_keeps_the_text_that_it_was_cut_from() {
 }
 
 #[test]
+fn a_test_of_divisibility_holds_at_the_edges() {
+    for divisor in [2, 3, 6, 7, 8, 1000, 1 << 62, 3 << 61, i64::MAX] {
+        let ends = [0, divisor, i64::MAX / divisor * divisor, i64::MIN / divisor * divisor, i64::MAX, -divisor];
+        let items: Vec<_> = ends.iter().flat_map(|end| (-8..=8).map(|step| end.wrapping_add(step))).collect();
+        let text =
+            format!(r"import base.list def main (xs : List Int) : List Int = filter (\x. x % {divisor} == 0) xs");
+        let multiples: Vec<_> = items.iter().filter(|item| *item % divisor == 0).collect();
+        assert_eq!(results(&text, &[&items]), [format!("{multiples:?}")]);
+    }
+}
+
+#[test]
 fn tail_calls_take_no_stack() {
     let text = "def even n acc = if n == 0 then acc else if n % 7 == 0 then even (n - 1) acc else odd (n - 1) (acc + 1) 2
         def odd n acc k = if n == 0 then acc else if n % 5 == 0 then odd (n - 1) acc k else if n == 3 then 1 + even 0 acc else even (n - 1) acc

@@ -21,6 +21,7 @@ mod select;
 mod tabulate;
 mod thread;
 mod ticks;
+mod unroll;
 mod verify;
 
 use rustc_hash::FxHashMap;
@@ -173,6 +174,7 @@ impl Module {
         if optimise {
             passes.each("prefetch", |_, function, _| prefetch::prefetch_held_cells(function));
             passes.each("locality", |_, function, _| locality::report_walks(function));
+            passes.each("turns", |_, function, _| unroll::unroll(function));
             passes.each("ticks", |_, function, _| ticks::gather_ticks(function));
             passes.each("thread", |_, function, _| thread::thread_jumps(function));
         }

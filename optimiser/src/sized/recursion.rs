@@ -155,8 +155,9 @@ impl Finder<'_> {
     }
 
     fn may_run_early(&self, instruction: &Instruction) -> bool {
-        // Another routine takes its steps at once, so they cannot be owed.
-        let can_wait = callee(instruction).is_none_or(|callee| callee != self.id && !self.effects[self.id.0].fails);
+        // Another routine takes its steps at once, and so must work in bulk, so neither can owe them.
+        let pays_now = matches!(instruction.operation, Operation::Call(_) | Operation::Poll);
+        let can_wait = callee(instruction) != Some(self.id) && !(pays_now && self.effects[self.id.0].fails);
         let fills_hole = matches!(instruction.operation, Operation::Store(_) | Operation::Load(_));
         can_wait && !fills_hole && Effects::of(instruction, self.effects).is_inert()
     }

@@ -6,15 +6,16 @@
 
 use strc_kernel::Operator;
 use strc_optimiser::arithmetic::evaluate;
-use strc_optimiser::low::{FloatOperator, Item};
-use strc_runtime::cell::{CODE, Cell, Header, duplicate};
-use strc_runtime::sized::{CAPACITY, LENGTH, bytes};
-use strc_runtime::{LONG_WALK, Machine, Outcome, Service, Stop, integer, register};
+use strc_optimiser::low::FloatOperator;
+use strc_runtime::cell::{Cell, duplicate};
+use strc_runtime::sized::{CAPACITY, LENGTH};
+use strc_runtime::{Machine, Outcome, Service, Stop};
 
-use super::sized::{checked, compare_floats, find, float, mismatch};
-use super::{
-    Address, Binary, Bytecode, Call, Callee, Comparison, FIRST_PARAMETER, Fields, Instruction, LINK, Slot, Source, ZERO,
+use super::sized::{checked, compare_floats};
+use super::work::{
+    Frame, ask, compute, compute_float, element, emit, fail, fill, is_thunk, pass, read, release, select, unbox,
 };
+use super::{Address, Binary, Bytecode, Comparison, FIRST_PARAMETER, Instruction, LINK, ZERO};
 
 pub fn run(bytecode: &Bytecode, mut machine: Machine, fuel: i64) -> Result<Outcome, Stop> {
     // SAFETY: the machine was made from the tables of this bytecode.
@@ -23,9 +24,6 @@ pub fn run(bytecode: &Bytecode, mut machine: Machine, fuel: i64) -> Result<Outco
         machine.end(result, fuel)
     }
 }
-
-/// The slots of a frame. They are words at an address, as those of a cell are.
-type Frame = Cell;
 
 struct Stack {
     words: Vec<u64>,
@@ -45,89 +43,6 @@ impl Stack {
         self.limit = base + 8 * (self.words.len() - self.margin) as u64;
         Ok(Cell(base + 8 * start as u64))
     }
-}
-
-#[inline(always)]
-unsafe fn read(frame: Frame, source: Source) -> u64 {
-    // SAFETY: see the module.
-    unsafe { frame.get(source.slot).wrapping_add_signed(source.plus) }
-}
-
-#[inline(always)]
-unsafe fn compute(frame: Frame, operator: Operator, Binary { to, a, b }: Binary) {
-    // SAFETY: see the module.
-    unsafe { frame.set(to, evaluate(operator, frame.get(a) as i64, read(frame, b) as i64) as u64) }
-}
-
-#[inline(always)]
-unsafe fn compute_float(frame: Frame, operator: FloatOperator, Binary { to, a, b }: Binary) {
-    // SAFETY: see the module.
-    unsafe { frame.set(to, float(operator, frame.get(a), read(frame, b))) }
-}
-
-#[inline(always)]
-unsafe fn fill(frame: Frame, cell: Cell, fields: &Fields) -> u64 {
-    // SAFETY: the cell has the size of the fields.
-    unsafe {
-        fields.header.into_iter().for_each(|header| cell.set(0, header.fresh()));
-        fields.words.iter().for_each(|(word, source)| cell.set(*word, read(frame, *source)));
-    }
-    cell.0
-}
-
-#[inline(always)]
-unsafe fn select(frame: Frame, to: Slot, condition: Slot, choices: &[Source; 2]) {
-    // SAFETY: see the module.
-    unsafe {
-        let (no, yes) = (read(frame, choices[0]), read(frame, choices[1]));
-        frame.set(to, std::hint::select_unpredictable(frame.get(condition) != 0, yes, no));
-    }
-}
-
-#[inline(always)]
-unsafe fn unbox(machine: &mut Machine, value: u64, consumes: bool) -> u64 {
-    // SAFETY: the value is a live integer, and is ours if it is consumed.
-    unsafe {
-        let unboxed = integer(value) as u64;
-        if value & 1 == 0 && consumes {
-            machine.release(value);
-        }
-        unboxed
-    }
-}
-
-/// Puts the arguments in the frame `next`, and returns where the callee starts.
-#[inline(always)]
-unsafe fn pass(bytecode: &Bytecode, frame: Frame, next: Frame, call: &Call) -> Address {
-    // SAFETY: the stack's margin holds the arguments, and the first of an unknown call is a closure or a thunk.
-    unsafe {
-        (FIRST_PARAMETER..).zip(&call.arguments).for_each(|(slot, argument)| next.set(slot, read(frame, *argument)));
-        let (given, closure) = (call.arguments.len().wrapping_sub(1), || Cell(next.get(FIRST_PARAMETER)));
-        match call.callee {
-            Callee::Direct(address) => address,
-            Callee::Checked if given == 0 && !closure().is_unique() => bytecode.fallbacks[0],
-            Callee::Checked if given > 0 && closure().header().role() as usize != given => bytecode.fallbacks[given],
-            _ => closure().get(CODE) as Address,
-        }
-    }
-}
-
-unsafe fn emit(machine: &mut Machine, item: Item, symbol: u64, count: u64) -> Result<u64, Stop> {
-    // SAFETY: the output holds `count` items, and has room for the next once it has grown.
-    unsafe {
-        if item == Item::Value {
-            return machine.serve(Service::EmitValue, [symbol, count, 0]);
-        }
-        if count == machine.registers().get(register::OUTPUT_CAPACITY) {
-            machine.serve(Service::GrowOutput, [count, 0, 0])?;
-        }
-        let output = machine.registers().get(register::OUTPUT);
-        match item {
-            Item::Byte => ((output + count) as *mut u8).write(symbol as u8),
-            _ => Cell(output + 8 * count).set(0, symbol),
-        }
-    }
-    Ok(count + 1)
 }
 
 /// Returns the result and the fuel that is left.
@@ -220,6 +135,7 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 GreaterOrEqual(it) => test!(GreaterOrEqual: it),
                 Select { to, condition, ref choices } => {
                     select(frame, to, condition, choices);
+                    then!(while Select { to, condition, ref choices } => select(frame, to, condition, choices));
                     then!(if Charge(steps) => fuel -= read(frame, steps) as i64);
                 }
                 Charge(steps) => fuel -= read(frame, steps) as i64,
@@ -251,7 +167,16 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 Rebuild { to, husk, ref fields } => frame.set(to, fill(frame, Cell(frame.get(husk)), fields)),
                 Own { to, cell } => {
                     let cell = Cell(frame.get(cell));
-                    frame.set(to, if cell.is_unique() { cell } else { machine.unshare(cell)? }.0);
+                    frame.set(
+                        to,
+                        if cell.is_unique() {
+                            cell
+                        } else {
+                            std::hint::cold_path();
+                            machine.unshare(cell)?
+                        }
+                        .0,
+                    );
                     loads!();
                 }
                 Release { cell, ref remains } => {
@@ -259,7 +184,7 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                     let fields =
                         |wanted| remains.words.iter().filter(move |it| it.1 == wanted).map(|it| cell.get(it.0));
                     if cell.is_unique() {
-                        fields(false).for_each(|field| machine.release(field));
+                        fields(false).for_each(|field| release(machine, field));
                         machine.free(cell, remains.size);
                     } else {
                         fields(true).try_for_each(|field| duplicate(field))?;
@@ -271,19 +196,7 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                     duplicate(frame.get(from))?;
                     frame.set(to, frame.get(from));
                 }
-                Drop(value) => machine.release(frame.get(value)),
-                Steal(Binary { to, a, b }) => {
-                    frame.set(to, machine.serve(Service::Steal, [frame.get(a), read(frame, b), 0])?)
-                }
-                Walked { list, turns, other } => {
-                    if frame.get(turns) as i64 >= LONG_WALK {
-                        machine.registers().set(register::RESULTS, frame.get(other.unwrap_or(ZERO)));
-                        machine.serve(
-                            if other.is_some() { Service::Parted } else { Service::Walked },
-                            [frame.get(list), frame.get(turns), 0],
-                        )?;
-                    }
-                }
+                Drop(value) => release(machine, frame.get(value)),
                 Below(Binary { to, a, b }) => frame.set(to, (frame.get(a) < read(frame, b)).into()),
                 Checked { operator, to, fits, a, b } => {
                     let (result, overflows) = checked(operator, frame.get(a) as i64, read(frame, b) as i64);
@@ -293,28 +206,19 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 }
                 FloatAdd(it) => compute_float(frame, FloatOperator::Add, it),
                 FloatSubtract(it) => compute_float(frame, FloatOperator::Subtract, it),
-                FloatMultiply(it) => compute_float(frame, FloatOperator::Multiply, it),
+                FloatMultiply(it) => {
+                    compute_float(frame, FloatOperator::Multiply, it);
+                    then!(while FloatMultiply(it) => compute_float(frame, FloatOperator::Multiply, it));
+                    then!(if FloatAdd(it) => compute_float(frame, FloatOperator::Add, it));
+                }
                 Float(operator, it) => compute_float(frame, operator, it),
                 FloatCompare(comparison, Binary { to, a, b }) => {
-                    frame.set(to, compare_floats(comparison, frame.get(a), read(frame, b)).into())
-                }
-                Literal { to, offset } => {
-                    frame.set(to, machine.registers().get(register::LITERALS) + u64::from(offset))
-                }
-                Find { to, ref operands } => {
-                    let [address, from, size, byte] = [0, 1, 2, 3].map(|it| read(frame, operands[it]));
-                    frame.set(to, find(bytes(address, size), from as usize, byte as u8) as u64);
-                }
-                Mismatch { to, ref operands } => {
-                    let [a, b, size] = [0, 1, 2].map(|it| read(frame, operands[it]));
-                    frame.set(to, mismatch(bytes(a, size), bytes(b, size)) as u64);
-                }
-                Serve { service, to, ref operands } => {
-                    frame.set(to, machine.serve(service, [0, 1, 2].map(|it| read(frame, operands[it])))?)
+                    frame.set(to, compare_floats(comparison, frame.get(a), read(frame, b)).into());
+                    then!(if IfNotEqual(it) => jump_if!(NotEqual: it));
                 }
                 Element { to, array, index, stride, offset } => {
-                    let address = frame.get(array) + frame.get(index) * u64::from(stride) + u64::from(offset);
-                    frame.set(to, if stride == 1 { (*(address as *const u8)).into() } else { Cell(address).get(0) });
+                    frame.set(to, element(frame, array, index, stride, offset));
+                    then!(while Add(it) => compute(frame, Operator::Add, it));
                 }
                 SetElement { from, array, index, stride, offset } => {
                     let address = frame.get(array) + frame.get(index) * u64::from(stride) + u64::from(offset);
@@ -326,16 +230,25 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 Reserve { to, array } => {
                     let array = Cell(frame.get(array));
                     let is_full = array.get(LENGTH) == array.get(CAPACITY);
-                    frame.set(to, if is_full { machine.serve(Service::Grow, [array.0, 0, 0])? } else { array.0 });
+                    frame.set(
+                        to,
+                        if is_full {
+                            std::hint::cold_path();
+                            machine.serve(Service::Grow, [array.0, 0, 0])?
+                        } else {
+                            array.0
+                        },
+                    );
                 }
-                Fail(failure, ref words) => {
-                    (register::RESULTS..)
-                        .zip(&**words)
-                        .for_each(|(to, word)| machine.registers().set(to, read(frame, *word)));
-                    machine.serve(Service::Fail, [failure, fuel as u64, 0])?;
+                Fail(failure, ref words) => return Err(fail(machine, frame, failure, words, fuel)),
+                Steal(_) | Walked { .. } | Literal { .. } | Find { .. } | Mismatch { .. } | Serve { .. } => {
+                    ask(machine, frame, instruction)?
                 }
                 IfBelow(Comparison { a, b, target }) => jump_if!(frame.get(a) < read(frame, b), target),
-                IfNotBelow(Comparison { a, b, target }) => jump_if!(frame.get(a) >= read(frame, b), target),
+                IfNotBelow(Comparison { a, b, target }) => {
+                    jump_if!(frame.get(a) >= read(frame, b), target);
+                    then!(if Element { to, array, index, stride, offset } => frame.set(to, element(frame, array, index, stride, offset)));
+                }
                 Jump { target, ticks } => jump!(target, ticks),
                 IfEqual(it) => jump_if!(Equal: it),
                 IfNotEqual(it) => jump_if!(NotEqual: it),
@@ -343,7 +256,10 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
                 IfLessOrEqual(it) => jump_if!(LessOrEqual: it),
                 IfGreater(it) => jump_if!(Greater: it),
                 IfGreaterOrEqual(it) => jump_if!(GreaterOrEqual: it),
-                IfCell { value, is, target } => jump_if!(Cell::of(frame.get(value)).is_some() == is, target),
+                IfCell { value, is, target } => {
+                    jump_if!(Cell::of(frame.get(value)).is_some() == is, target);
+                    then!(while Load { to, cell, word } => frame.set(to, Cell(frame.get(cell)).get(word)));
+                }
                 IfThunk { value, is, target } => jump_if!(is_thunk(frame.get(value)) == is, target),
                 Switch { key, ref targets } => next = at(targets[(frame.get(key) as usize).min(targets.len() - 1)]),
                 Poll | Call(_) | TailCall(_) | Return(_) if fuel < 0 => {
@@ -378,10 +294,4 @@ unsafe fn interpret(bytecode: &Bytecode, machine: &mut Machine, mut fuel: i64) -
             }
         }
     }
-}
-
-#[inline(always)]
-unsafe fn is_thunk(value: u64) -> bool {
-    // SAFETY: the value is live.
-    Cell::of(value).is_some_and(|cell| unsafe { cell.header() }.role() == Header::THUNK)
 }

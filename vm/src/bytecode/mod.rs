@@ -8,6 +8,7 @@ mod interpret;
 mod print;
 mod sized;
 mod slots;
+mod work;
 
 use strc_optimiser::low::{FloatOperator, Item};
 use strc_optimiser::{Module, Operator};
