@@ -17,6 +17,9 @@ pub const LITERALS: u32 = 6;
 /// The results of a function for which the processor has no register, and the words of a failure.
 pub const RESULTS: u32 = 7;
 
+/// A request that keeps the processor's registers, and its two words. No result is waiting there when one is made.
+pub const REQUEST: u32 = RESULTS + 3;
+
 /// The most values that a function returns.
 pub const MAX_RESULTS: usize = 64;
 

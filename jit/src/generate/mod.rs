@@ -82,7 +82,7 @@ impl<'a> Generator<'a> {
             let signature = own_signature(output.isa(), parameters, function.results);
             functions.push(output.declare_function(&format!("f{index}"), Linkage::Local, &signature)?);
         }
-        let serve = output.declare_function("serve", Linkage::Local, &signature(CallConv::PreserveAll, 3, 0))?;
+        let serve = output.declare_function("serve", Linkage::Local, &signature(CallConv::PreserveAll, 0, 0))?;
         let (names, context) = (Names { functions, serve }, output.make_context());
         Ok(Self { output, module, names, listing, context, scratch: FunctionBuilderContext::new() })
     }
@@ -98,8 +98,9 @@ impl<'a> Generator<'a> {
                 writer.function(function, &parameters);
             })?;
         }
-        self.define(self.names.serve, |writer, arguments| {
-            let answer = writer.serve([arguments[0], arguments[1], arguments[2], arguments[2]]);
+        self.define(self.names.serve, |writer, _| {
+            let words = [0, 1, 2, 2].map(|word| writer.register(register::REQUEST + word));
+            let answer = writer.serve(words);
             writer.set_register(register::ANSWER, answer);
             writer.builder.ins().return_(&[]);
         })?;

@@ -146,10 +146,14 @@ impl<'a> Writer<'a> {
         self.builder.inst_results(call)[0]
     }
 
-    /// Makes a request of the runtime, and keeps every register.
+    /// Makes a request of the runtime, and keeps every register. Its words go through memory, since an argument that
+    /// needs a particular register would make the code around it move its own values out of the way.
     pub(super) fn request(&mut self, request: u64, first: Value, second: Value) {
         let request = self.constant(request as i64);
-        self.call(self.names.serve, &[request, first, second]);
+        (register::REQUEST..)
+            .zip([request, first, second])
+            .for_each(|(register, word)| self.set_register(register, word));
+        self.call(self.names.serve, &[]);
     }
 
     pub(super) fn answer(&mut self, request: u64, first: Value, second: Value) -> Value {
