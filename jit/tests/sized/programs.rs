@@ -129,6 +129,58 @@ fn a_test_of_divisibility_holds_at_the_edges() {
 }
 
 #[test]
+fn the_benchmarks_agree_on_small_inputs() {
+    let sized = [
+        (include_str!("../../../benches/sized/red_black.str"), 60),
+        (include_str!("../../../benches/sized/trie.str"), 40),
+        (include_str!("../../../benches/sized/leftist_heap.str"), 60),
+        (include_str!("../../../benches/sized/life.str"), 5),
+        (include_str!("../../../benches/sized/evaluator.str"), 2),
+        (include_str!("../../../benches/sized/comprehension.str"), 12),
+    ];
+    for (text, n) in sized {
+        assert!(agree(&core(text), &[vec![Value::Integer(n)]], 1_000_000)[0].result.is_ok());
+    }
+}
+
+#[test]
+fn long_lists_keep_their_items_when_they_change_cells() {
+    let items: Vec<_> = (0..3_000).map(|index| index * 7919 % 2003).collect();
+    let (mut sorted, arguments) = (items.clone(), Flat { words: [&[3_000], &items[..]].concat(), texts: Vec::new() });
+    sorted.sort_unstable();
+    sorted.insert(0, 3_000);
+    let pairs = r"import base.list
+        def main (xs : List Int) : List Int =
+          let (low, high) = partition (\(x, _). x < 1000) (map (\x. (x, [x])) xs) in
+          append (concat_map (\(_, xs). xs) low) (map (\(x, _). x) high) |> sort (<=)";
+    let sorts = [
+        include_str!("../../../examples/sized/merge_sort.str"),
+        include_str!("../../../examples/sized/quicksort.str"),
+        pairs,
+    ];
+    for (text, stress) in sorts.into_iter().flat_map(|text| [(text, false), (text, true)]) {
+        for outcome in Engines::new(&core(text), Options { optimise: true, stress })
+            .run(&[Packed::Flat(arguments.clone())], &ROOMY)
+        {
+            assert_eq!(outcome.unwrap().result, Packed::Flat(Flat { words: sorted.clone(), texts: Vec::new() }));
+        }
+    }
+}
+
+#[test]
+fn a_search_agrees_on_both_sides_of_the_size_where_it_keeps_its_branch() {
+    let text = "import base.array
+        def search a key low high =
+          if low >= high then low
+          else let middle = (low + high) / 2 in
+               if get a middle < key then search a key (middle + 1) high else search a key low middle
+        def main (n : Int) : Int = search (set (make n 0) (n - 1) 5) 3 0 n";
+    for (n, outcome) in [1_000, 140_000].map(|n| (n, agree(&core(text), &[vec![Value::Integer(n)]], 1_000_000))) {
+        assert_eq!(outcome[0].result, Ok(Value::Integer(n - 1)));
+    }
+}
+
+#[test]
 fn tail_calls_take_no_stack() {
     let text = "def even n acc = if n == 0 then acc else if n % 7 == 0 then even (n - 1) acc else odd (n - 1) (acc + 1) 2
         def odd n acc k = if n == 0 then acc else if n % 5 == 0 then odd (n - 1) acc k else if n == 3 then 1 + even 0 acc else even (n - 1) acc
