@@ -42,7 +42,7 @@ fn twins() -> Vec<Row> {
         ("multiply", "n²", json!([[many(|_| 9), many(|_| 9)]])),
         ("shortest_paths", "n²", json!([[SIZE, many(|i| vec![i.min(1) * last, last, 1])]])),
         ("sieve", "n² / log² n", json!([[SIZE]])),
-        ("matrix", "n³", json!([[matrix, matrix]])),
+        ("matrix", "n²", json!([[matrix, matrix]])),
     ]
 }
 
