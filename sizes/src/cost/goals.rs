@@ -1,6 +1,6 @@
 //! The formulas that must be at least 0 at an event, as the kernel will make them.
 
-use strc_kernel::sized::{Event, Formula, Lemma, Symbol};
+use strc_kernel::sized::{Event, Formula, Lemma, Monomial, Symbol};
 
 use super::Order;
 use super::scales::Scales;
@@ -25,6 +25,14 @@ pub struct Price {
     pub order: Order,
     pub crosses: bool,
     pub scales: Scales,
+}
+
+impl Price {
+    /// The most that any term of its total has.
+    pub fn logarithms(&self) -> usize {
+        let count = |monomial: &Monomial| monomial.iter().filter(|symbol| self.atoms.is_logarithm(**symbol)).count();
+        self.found.total.terms().iter().map(|(monomial, _)| count(monomial)).max().unwrap_or(0)
+    }
 }
 
 /// The obligations of one unit.

@@ -2,7 +2,7 @@
 
 use strc_kernel::sized::{Event, Formula, Kind, Symbol};
 
-use super::orders::Attempts;
+use super::programs::Attempts;
 use super::template::{Factor, Samples, solved, template};
 use super::{Goals, Order, Pricing};
 use crate::geometry::{Linear, Program, Region};
@@ -32,10 +32,10 @@ impl Pricing<'_, '_> {
                 }
             }
         }
-        let orders = if is_brief { vec![Order { degree: 1, logarithms: 0 }] } else { (1..=4).map(Order::of).collect() };
+        let orders = (1..=if is_brief { 1 } else { 4 }).map(Order::of);
         // Those that count the same constructor are sought together, since one may be made of another.
         for sizes in wanted.values() {
-            let mut tries = orders.iter().flat_map(|order| vocabularies.iter().map(move |factors| (*order, factors)));
+            let mut tries = orders.clone().flat_map(|order| vocabularies.iter().map(move |factors| (order, factors)));
             let _ = tries.any(|(order, factors)| {
                 let budget = self.search.budget;
                 order <= self.limit.max(Order::of(1))

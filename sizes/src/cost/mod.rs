@@ -7,6 +7,7 @@ mod chart;
 mod goals;
 mod growth;
 mod orders;
+mod programs;
 mod scales;
 mod template;
 mod vocabulary;

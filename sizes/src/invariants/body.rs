@@ -6,7 +6,7 @@ use rustc_hash::FxHashSet;
 use strc_kernel::Fault;
 use strc_kernel::sized::*;
 
-use super::dimensions::{Trace, classes, trace};
+use super::dimensions::{Detail, Trace, classes, trace};
 use super::requires::Candidate;
 use super::{Curved, Known, Origin, Role};
 use crate::geometry::Linear;
@@ -76,14 +76,13 @@ pub fn checked(statement: &Statement) -> Option<Statement> {
 }
 
 impl Body {
-    /// `wraps` says which operations must not be checked. Only with `is_detailed` is each constructor counted apart,
-    /// and those that are not recursive at all.
+    /// `wraps` says which operations must not be checked.
     pub fn new(
         (core, norms): (&Core, &Norms),
         id: FunctionId,
         relevance: &Relevance,
         wraps: impl Fn(Position) -> bool,
-        is_detailed: bool,
+        detail: Detail,
     ) -> Result<Self, Fault> {
         let (mut function, mut exact) = (core.function(id).clone(), FxHashSet::default());
         for (block, statements) in (0..).zip(function.blocks.iter_mut().map(|block| &mut block.statements)) {
@@ -104,13 +103,13 @@ impl Body {
         let (first, mut relevance) = (paths.arguments as Symbol, relevance.clone());
         let (mut sums, mut leaders) = (vec![Linear::default(); traces.len()], indexmap::IndexMap::new());
         for (symbol, trace) in traces.iter().enumerate() {
-            let apart = (is_detailed || trace.norm.kind != Kind::Count).then_some(symbol);
+            let apart = (detail == Detail::Fine || trace.norm.kind != Kind::Count).then_some(symbol);
             let is_one = |other: &usize| {
                 *other == symbol
                     || apart.is_none() && (values[*other], &traces[*other].outline) == (values[symbol], &trace.outline)
             };
             let is_relevant = (0..traces.len()).filter(is_one).any(|it| relevance.relevant[it]);
-            let is_sought = is_relevant && (is_detailed || trace.norm.kind != Kind::Choice);
+            let is_sought = is_relevant && (detail > Detail::Coarse || trace.norm.kind != Kind::Choice);
             let leader = if is_sought {
                 *leaders.entry((values[symbol], &trace.outline, apart)).or_insert(symbol)
             } else {
@@ -142,7 +141,8 @@ impl Body {
             depths: traces.iter().map(|trace| trace.depth).collect(),
             counted: traces.iter().map(|trace| trace.counted).collect(),
             sums,
-            is_wide: !is_detailed && function.variables.iter().any(|it| !classes(core, norms, it.ty).is_empty()),
+            is_wide: detail < Detail::Fine
+                && function.variables.iter().any(|it| !classes(core, norms, it.ty).is_empty()),
             relevance,
             paths,
             exact,

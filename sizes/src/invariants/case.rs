@@ -113,8 +113,11 @@ impl Question<'_> {
         let (mut plain, conditional): (Vec<_>, Vec<_>) = facts.cloned().partition(|fact| fact.conditions.is_empty());
         let drives =
             |fact: &Known| fact.role != Role::Aside && driving.as_ref().is_none_or(|driving| concerns(fact, driving));
+        // The signs of a product in an index cost many corners, and say nothing of any loop.
+        let is_idle =
+            |fact: &Known| fact.role == Role::Aside && driving.as_ref().is_some_and(|driving| !concerns(fact, driving));
         let mut waiting: Vec<_> =
-            conditional.into_iter().map(|fact| (drives(&fact), fact)).map(|(a, b)| (b, a)).collect();
+            conditional.into_iter().filter(|fact| !is_idle(fact)).map(|fact| (fact.clone(), drives(&fact))).collect();
 
         needed.extend(logarithms::helpers(self, &needed));
         let mut symbols: Vec<_> = needed.into_iter().collect();

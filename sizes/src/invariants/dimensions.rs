@@ -5,6 +5,16 @@
 
 use strc_kernel::sized::{Core, Kind, Measure, Norm, Norms, TypeId};
 
+/// Which norms are dimensions. Each has more than the one before.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Detail {
+    Coarse,
+    /// The counts of constructors that are not recursive, too.
+    Choices,
+    /// Each norm apart.
+    Fine,
+}
+
 /// Where a norm leads.
 pub struct Trace {
     pub norm: Norm,

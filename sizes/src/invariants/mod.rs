@@ -14,6 +14,7 @@ mod widening;
 pub use atoms::{Atoms, UNKNOWN};
 pub use body::{Body, Moment, checked};
 pub use case::{Case, Question, Refined};
+pub use dimensions::Detail;
 pub use fixpoint::Search;
 pub use known::{Curved, Known, Origin, Role};
 pub use unit::{Reach, Unit, UnitId};

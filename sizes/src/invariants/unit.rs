@@ -34,9 +34,12 @@ pub struct Unit {
     /// By moment.
     pub reach: Vec<Reach>,
     pub(super) required: Vec<Rc<Known>>,
-    /// By the node at which a call returns: what the callee ensures, and the same in our symbols.
-    pub(super) ensured: FxHashMap<usize, (Option<Rc<Constraints>>, Vec<Rc<Known>>)>,
+    /// By the node at which a call returns.
+    pub(super) ensured: FxHashMap<usize, Ensured>,
 }
+
+/// What a callee ensures, and the same in our symbols.
+type Ensured = (Option<Rc<Constraints>>, Vec<Rc<Known>>);
 
 impl Unit {
     /// The linear facts on the path to a moment.

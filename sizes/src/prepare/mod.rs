@@ -3,11 +3,13 @@
 
 mod calls;
 mod compact;
+mod fuse;
 mod inline;
 mod outline;
 mod peel;
 
 pub use calls::Groups;
+pub use fuse::fuse_counted_lists;
 pub use inline::inline;
 pub use outline::outline;
 pub use peel::{peel_first_turns, unroll_remainders};

@@ -1,6 +1,6 @@
 //! Writes out one turn of a loop, where what holds after it is more than a polyhedron can say of all turns.
 
-use strc_kernel::sized::{Core, Function, FunctionId, Operand, Operation, Primitive, Statement};
+use strc_kernel::sized::{Core, Function, FunctionId, Operand, Operation, PlaceId, Primitive, Statement};
 
 use super::Groups;
 
@@ -37,11 +37,12 @@ pub fn unroll_remainders(core: &mut Core) {
 }
 
 /// The first turn of `drop 3 xs` shortens a list that is not empty, which no later turn is known to do. Returns whether
-/// some loop calls such a function.
-pub fn peel_first_turns(core: &mut Core) -> bool {
+/// a loop at one of these places calls such a function.
+pub fn peel_first_turns(core: &mut Core, places: &[PlaceId]) -> bool {
     let (groups, count) = (Groups::new(core), core.functions.len());
     let mut turns = vec![None; count];
-    for caller in (0..count).filter(|caller| groups.is_recursive[*caller]) {
+    let is_chosen = |caller: &usize| groups.is_recursive[*caller] && places.contains(&core.functions[*caller].place);
+    for caller in (0..count).filter(is_chosen).collect::<Vec<_>>() {
         for callee in core.functions[caller].callees().collect::<Vec<_>>() {
             let is_loop =
                 callee.index() < count && groups.is_recursive[callee.index()] && groups.around(callee).len() == 1;

@@ -39,6 +39,17 @@ struct Reason {
 
 const COUNTER: &str = "a counter always works: pass an Int `steps`, `fail` when `steps <= 0`, and pass `steps - 1` on";
 
+impl Refusal {
+    pub(crate) fn cancelled() -> Self {
+        Self {
+            kind: Refused::Cancelled,
+            message: "the search for a bound was cancelled".into(),
+            labels: Vec::new(),
+            hints: Vec::new(),
+        }
+    }
+}
+
 impl From<Fault> for Refusal {
     fn from(fault: Fault) -> Self {
         let (kind, message) = match fault {
@@ -62,9 +73,7 @@ pub fn explain(program: &Program, search: &Search, prices: &[Option<Price>], stu
     let simpler =
         vec!["give it fewer arguments or fewer cases, or move a part of it into a function of its own".into()];
     let (kind, message, labels, hints) = match stuck {
-        _ if search.budget.is_cancelled() => {
-            (Refused::Cancelled, "the search for a bound was cancelled".into(), Vec::new(), Vec::new())
-        }
+        _ if search.budget.is_cancelled() => return Refusal::cancelled(),
         Stuck::Cost(unit) if !search.budget.is_spent() => {
             let scene = Scene { program, units: &search.units, prices, id: unit, budget: &Budget::new(None) };
             let reason = unlimited::reason(&scene).or_else(|| recursion::reason(&scene)).unwrap_or(Reason {

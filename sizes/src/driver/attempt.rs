@@ -1,0 +1,103 @@
+//! One search for the facts, the costs and the proof of a whole program.
+
+use std::rc::Rc;
+
+use rustc_hash::FxHashSet;
+use strc_kernel::Fault;
+use strc_kernel::sized::{Bound, Certificate, FunctionId, Position};
+
+use super::{Program, SPARING};
+use crate::budget::Budget;
+use crate::cost::{Order, Price, Pricing};
+use crate::invariants::{Body, Detail, Search, UnitId};
+use crate::proof::{Claims, assemble};
+use crate::refusal::{self, Refusal};
+
+/// An operation of the core.
+pub type Operation = (FunctionId, Position);
+
+pub struct Attempt<'a> {
+    pub program: &'a Program,
+    pub search: Search<'a>,
+    pub prices: Vec<Option<Price>>,
+    pub wrapping: FxHashSet<Operation>,
+}
+
+/// Why there is no proof, and the function for which nothing was found.
+pub type Failed = (Refusal, Option<FunctionId>);
+
+/// A proof, and the checked operations in it that may overflow.
+pub struct Found {
+    pub certificate: Certificate,
+    pub order: Order,
+    pub checked: Vec<(UnitId, Position)>,
+}
+
+impl Program {
+    pub(super) fn certify(&self, limit: Order, budget: &Budget) -> Result<Found, Failed> {
+        let (ids, copies) =
+            ((0..self.core.functions.len() as u32).map(FunctionId), vec![Vec::new(); self.core.functions.len()]);
+        let search =
+            Search { groups: &self.groups, budget, bodies: Vec::new(), copies, units: Vec::new(), exhausted: None };
+        let mut attempt = Attempt { program: self, search, prices: Vec::new(), wrapping: FxHashSet::default() };
+        let mut bodies =
+            ids.map(|id| attempt.body(id)).collect::<Result<Vec<_>, _>>().map_err(|fault| (fault.into(), None))?;
+        let sums: Vec<_> = bodies.iter().map(|body| body.sums.clone()).collect();
+        bodies.iter_mut().for_each(|body| body.measure_moments(|callee| &sums[callee.index()]));
+        attempt.search.bodies = bodies.into_iter().map(Rc::new).collect();
+        let before = budget.used();
+        let found = attempt.find(limit, false).map_err(|stuck| {
+            let function = if let Stuck::Cost(unit) | Stuck::Proof(unit) = stuck {
+                Some(attempt.search.units[unit].body.id)
+            } else {
+                None
+            };
+            (refusal::explain(self, &attempt.search, &attempt.prices, stuck), function)
+        })?;
+        Ok(budget.within(budget.used() - before + SPARING, || attempt.spare_checks(found)))
+    }
+}
+
+/// Where a search ended.
+pub enum Stuck {
+    Facts,
+    Cost(UnitId),
+    Proof(UnitId),
+}
+
+impl Attempt<'_> {
+    pub fn body(&self, id: FunctionId) -> Result<Body, Fault> {
+        let Program { core, norms, relevance, .. } = self.program;
+        let wraps = |position| self.wrapping.contains(&(id, position));
+        let detail =
+            if self.program.fine.contains(&core.function(id).place) { Detail::Fine } else { self.program.detail };
+        let body = Body::new((core, norms), id, &relevance[id.index()], wraps, detail)?;
+        self.search.budget.spend(200 * body.paths.nodes.len());
+        Ok(body)
+    }
+
+    pub fn price(&mut self, unit: UnitId, entry: UnitId, limit: Order, is_thrifty: bool) -> Result<(), Stuck> {
+        if self.search.budget.is_spent() {
+            return Err(Stuck::Facts);
+        }
+        Pricing { search: &self.search, prices: &mut self.prices, entry, limit, is_thrifty }
+            .price_all(unit)
+            .map_err(Stuck::Cost)
+    }
+
+    pub fn find(&mut self, limit: Order, is_thrifty: bool) -> Result<Found, Stuck> {
+        let Program { core, norms, .. } = self.program;
+        let entry = self.search.entry(core.entry.function);
+        self.price(entry, entry, limit, is_thrifty)?;
+        let mut claims = Claims::new(&self.search, &self.prices, entry).map_err(Stuck::Proof)?;
+        claims.excuse();
+        let certificate = assemble(core, norms, &claims);
+        let bound = Bound::new(&certificate.core, norms, &certificate.core.functions[0], &certificate.contracts[0]);
+        let (degree, logarithms) = bound.map_err(|_| Stuck::Proof(entry))?.order();
+        Ok(Found {
+            checked: claims.checked(),
+            certificate,
+            order: Order { degree: degree as usize, logarithms: logarithms as usize },
+        })
+    }
+}
