@@ -40,7 +40,7 @@ pub struct Runner {
 }
 
 enum Code {
-    Bytecode(Bytecode),
+    Bytecode(Box<Bytecode>),
     #[cfg(feature = "jit")]
     Machine(Box<strc_jit::Jit>),
 }
@@ -48,10 +48,10 @@ enum Code {
 impl Runner {
     pub(crate) fn new(module: &Module, signature: Arc<Signature>, engine: Engine) -> Result<Self, Error> {
         let (code, fallback) = match engine {
-            Engine::Vm => (Code::Bytecode(Bytecode::new(module)), None),
+            Engine::Vm => (Code::Bytecode(Bytecode::new(module).into()), None),
             #[cfg(feature = "jit")]
             Engine::Jit => match strc_jit::Jit::new(module) {
-                Err(strc_jit::Error::Unavailable(why)) => (Code::Bytecode(Bytecode::new(module)), Some(why)),
+                Err(strc_jit::Error::Unavailable(why)) => (Code::Bytecode(Bytecode::new(module).into()), Some(why)),
                 made => (Code::Machine(made?.into()), None),
             },
         };

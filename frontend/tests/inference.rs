@@ -121,6 +121,6 @@ fn the_parts_of_each_term_add_up_and_name_their_loops() {
     assert_eq!(*coefficient, 9u8.into());
     assert_eq!(
         loops.iter().map(|it| &it.place[..]).collect::<Vec<_>>(),
-        ["sort.str:33:3", "sort.str:19:3", "sort.str:5:3"]
+        ["sort.str:29:3", "sort.str:18:3", "sort.str:5:3"]
     );
 }

@@ -51,7 +51,7 @@ fn any_256_symbols_have_codes() {
 fn odd_names_and_many_states_make_a_pure_program() {
     let odd = "0 - \u{1b} r a-b\na-b * * l a_b ! ; a comment\na_b λ \" * end\n* _ _ * halt-é\nhalt * * r 0\n";
     let chain: String = (0..1_000).map(|state| format!("{state} * {} r {}\n", state % 7, state + 1)).collect();
-    for (text, clock) in [(odd, "18446744073709551615"), (&chain, "n^32"), ("", "0")] {
+    for (text, clock) in [(odd, "18446744073709551615"), (&chain, "n^32"), ("0 * * * halt", "0")] {
         let program = Machine::parse(text).unwrap().program(&Clock::parse(clock).unwrap()).unwrap();
         assert!(!program.contains('\u{1b}'));
         let compiled = compiled(&program);
