@@ -6,6 +6,7 @@ use rustc_hash::FxHashSet;
 use strc_kernel::Fault;
 use strc_kernel::sized::{Bound, Certificate, FunctionId, Position};
 
+use super::inherit::Findings;
 use super::{Program, SPARING};
 use crate::budget::Budget;
 use crate::cost::{Order, Price, Pricing};
@@ -23,8 +24,13 @@ pub struct Attempt<'a> {
     pub wrapping: FxHashSet<Operation>,
 }
 
-/// Why there is no proof, and the function for which nothing was found.
-pub type Failed = (Refusal, Option<FunctionId>);
+/// A search that ended with no proof.
+pub struct Failed {
+    pub refusal: Refusal,
+    /// The function for which nothing was found, and which one that was before the last remedy, if it is unchanged.
+    pub stuck: Option<(FunctionId, Option<FunctionId>)>,
+    pub findings: Findings,
+}
 
 /// A proof, and the checked operations in it that may overflow.
 pub struct Found {
@@ -34,27 +40,35 @@ pub struct Found {
 }
 
 impl Program {
-    pub(super) fn certify(&self, limit: Order, budget: &Budget) -> Result<Found, Failed> {
-        let (ids, copies) =
-            ((0..self.core.functions.len() as u32).map(FunctionId), vec![Vec::new(); self.core.functions.len()]);
-        let search =
-            Search { groups: &self.groups, budget, bodies: Vec::new(), copies, units: Vec::new(), exhausted: None };
+    pub(super) fn certify(
+        &self,
+        limit: Order,
+        earlier: Option<(&Self, &Findings)>,
+        budget: &Budget,
+    ) -> Result<Found, Box<Failed>> {
+        let count = self.core.functions.len();
+        let (bodies, copies) = (Vec::new(), vec![Vec::new(); count]);
+        let search = Search { groups: &self.groups, budget, bodies, copies, units: Vec::new(), exhausted: None };
         let mut attempt = Attempt { program: self, search, prices: Vec::new(), wrapping: FxHashSet::default() };
-        let mut bodies =
-            ids.map(|id| attempt.body(id)).collect::<Result<Vec<_>, _>>().map_err(|fault| (fault.into(), None))?;
+        let mut bodies = match (0..count as u32).map(|id| attempt.body(FunctionId(id))).collect::<Result<Vec<_>, _>>() {
+            Ok(bodies) => bodies,
+            Err(fault) => return Err(attempt.failed(fault.into(), None)),
+        };
         let sums: Vec<_> = bodies.iter().map(|body| body.sums.clone()).collect();
         bodies.iter_mut().for_each(|body| body.measure_moments(|callee| &sums[callee.index()]));
         attempt.search.bodies = bodies.into_iter().map(Rc::new).collect();
-        let before = budget.used();
-        let found = attempt.find(limit, false).map_err(|stuck| {
-            let function = if let Stuck::Cost(unit) | Stuck::Proof(unit) = stuck {
-                Some(attempt.search.units[unit].body.id)
-            } else {
-                None
-            };
-            (refusal::explain(self, &attempt.search, &attempt.prices, stuck), function)
-        })?;
-        Ok(budget.within(budget.used() - before + SPARING, || attempt.spare_checks(found)))
+        let counterparts = earlier.map_or(vec![None; count], |(program, findings)| attempt.inherit(program, findings));
+        match attempt.find(limit, false) {
+            Ok(found) => Ok(budget.within(budget.used() + SPARING, || attempt.spare_checks(found))),
+            Err(stuck) => {
+                let function = match stuck {
+                    Stuck::Cost(unit) | Stuck::Proof(unit) => Some(attempt.search.units[unit].body.id),
+                    Stuck::Facts => None,
+                };
+                let refusal = refusal::explain(self, &attempt.search, &attempt.prices, stuck);
+                Err(attempt.failed(refusal, function.map(|id| (id, counterparts[id.index()]))))
+            }
+        }
     }
 }
 
@@ -74,6 +88,11 @@ impl Attempt<'_> {
         let body = Body::new((core, norms), id, &relevance[id.index()], wraps, detail)?;
         self.search.budget.spend(200 * body.paths.nodes.len());
         Ok(body)
+    }
+
+    fn failed(self, refusal: Refusal, stuck: Option<(FunctionId, Option<FunctionId>)>) -> Box<Failed> {
+        let Search { bodies, copies, units, .. } = self.search;
+        Box::new(Failed { refusal, stuck, findings: Findings { bodies, copies, units, prices: self.prices } })
     }
 
     pub fn price(&mut self, unit: UnitId, entry: UnitId, limit: Order, is_thrifty: bool) -> Result<(), Stuck> {

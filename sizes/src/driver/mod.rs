@@ -2,6 +2,7 @@
 
 mod attempt;
 mod checks;
+mod inherit;
 
 use std::sync::atomic::AtomicBool;
 
@@ -45,33 +46,34 @@ pub fn prove(core: &Core, cancel: Option<&AtomicBool>) -> Result<Proved, Refusal
 #[derive(Clone, Copy)]
 enum Remedy {
     Fuse,
-    Count,
     Peel,
     TellApart,
+    Count,
 }
 
 /// Most programs get their bound at the first try. Where one does not, a remedy is kept if it gets past that function.
 fn search(core: Core, budget: &Budget) -> Result<(Found, Vec<Copied>), Refusal> {
     let mut program = Program::new(core, Detail::Coarse, Vec::new())?;
-    let (mut outcome, mut passed) = (program.certify(Order::HIGHEST, budget), Vec::new());
+    let (mut outcome, mut passed) = (program.certify(Order::HIGHEST, None, budget), Vec::new());
     loop {
-        let (refusal, stuck) = match outcome {
+        let Failed { refusal, stuck, findings } = match outcome {
             Ok(found) => return Ok((program.improve(found, budget), program.copies)),
-            Err((refusal, Some(stuck))) if refusal.kind == Refused::NoBound => (refusal, stuck),
-            Err((refusal, _)) => return Err(refusal),
+            Err(failed) => *failed,
         };
+        let Some((stuck, _)) = stuck.filter(|_| refusal.kind == Refused::NoBound) else { return Err(refusal) };
         passed.push(program.core.function(stuck).place);
         let allowed = 3 * budget.used() / passed.len() as u64 + 2 * SPARING;
         let retry = |remedy| {
             let next = program.remedied(remedy, stuck)?;
-            let outcome = budget.within(allowed, || next.certify(Order::HIGHEST, budget));
-            let is_further = |(refusal, stuck): &Failed| {
-                refusal.kind == Refused::NoBound
-                    && stuck.is_some_and(|it| !passed.contains(&next.core.function(it).place))
+            let outcome = budget.within(allowed, || next.certify(Order::HIGHEST, Some((&program, &findings)), budget));
+            let is_further = |failed: &Failed| match failed.stuck.filter(|_| failed.refusal.kind == Refused::NoBound) {
+                Some((_, Some(unchanged))) => unchanged != stuck,
+                Some((changed, None)) => !passed.contains(&next.core.function(changed).place),
+                None => false,
             };
-            outcome.as_ref().err().is_none_or(is_further).then_some((next, outcome))
+            outcome.as_ref().err().is_none_or(|failed| is_further(failed)).then_some((next, outcome))
         };
-        let further = [Remedy::Fuse, Remedy::Count, Remedy::Peel, Remedy::TellApart].into_iter().find_map(retry);
+        let further = [Remedy::Fuse, Remedy::Peel, Remedy::TellApart, Remedy::Count].into_iter().find_map(retry);
         (program, outcome) = further.ok_or(if budget.is_cancelled() { Refusal::cancelled() } else { refusal })?;
     }
 }
@@ -138,7 +140,7 @@ impl Program {
             .any(|(norm, measures)| norm.kind == Kind::Choice && measures.is_container);
         let counted = || {
             let program = Self::new(self.source.clone(), Detail::Choices, self.fine.clone()).ok()?;
-            budget.within(SPARING / 2, || program.certify(found.order, budget)).ok()
+            budget.within(SPARING / 2, || program.certify(found.order, None, budget)).ok()
         };
         let is_worth_it = may_pay && self.detail == Detail::Coarse && found.order.degree > 1;
         is_worth_it.then(counted).flatten().filter(|it| it.order < found.order).unwrap_or(found)

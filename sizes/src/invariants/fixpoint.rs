@@ -19,12 +19,15 @@ use crate::prepare::Groups;
 /// Past so many copies of a function, its calls share weaker ones.
 const MOST_COPIES: usize = 24;
 
+/// The units of a function, each with what its callers prove.
+pub type Copies = Vec<(Option<Floors>, UnitId)>;
+
 pub struct Search<'a> {
     pub groups: &'a Groups,
     pub budget: &'a Budget<'a>,
     /// By function.
     pub bodies: Vec<Rc<Body>>,
-    pub copies: Vec<Vec<(Option<Floors>, UnitId)>>,
+    pub copies: Vec<Copies>,
     pub units: Vec<Unit>,
     /// The function that was in hand when the budget ran out.
     pub exhausted: Option<FunctionId>,

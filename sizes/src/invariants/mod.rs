@@ -15,6 +15,6 @@ pub use atoms::{Atoms, UNKNOWN};
 pub use body::{Body, Moment, checked};
 pub use case::{Case, Question, Refined};
 pub use dimensions::Detail;
-pub use fixpoint::Search;
+pub use fixpoint::{Copies, Search};
 pub use known::{Curved, Known, Origin, Role};
 pub use unit::{Reach, Unit, UnitId};

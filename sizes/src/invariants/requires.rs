@@ -10,6 +10,7 @@ use crate::geometry::{Linear, Region};
 const MOST_COMPARED: usize = 12;
 
 /// That a form is at least some constant from −1 up to `highest`.
+#[derive(PartialEq, Eq)]
 pub struct Candidate {
     form: Linear,
     highest: i64,
