@@ -39,6 +39,9 @@ pub enum Service {
     NewArray,
     /// Trades a full array for one with more room.
     Grow,
+    /// Trades an array for one with so many more items, which are yet to be written and hold no reference. If it must
+    /// grow, it leaves room for a third number of them. If memory is short, it returns the array as it was.
+    Lengthen,
     Copy,
     /// Trades an array of one item for so many of it, which it has room for.
     Repeat,
@@ -105,6 +108,7 @@ impl Machine<'_> {
                 }
                 Service::NewArray => self.new_array(header, second)?.0,
                 Service::Grow => self.grow_array(Cell(first))?.0,
+                Service::Lengthen => self.lengthen(Cell(first), second, third).0,
                 Service::Copy => self.copy_array(Cell(first), Cell(first).get(LENGTH))?.0,
                 Service::Repeat => self.repeat(Cell(first), second).map(|()| first)?,
                 Service::Extend => {

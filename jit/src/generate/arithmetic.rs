@@ -17,7 +17,11 @@ impl Writer<'_> {
         }
         let at = self.builder.ins();
         let condition = match operator {
-            Operator::Add => return at.iadd(a, b),
+            Operator::Add => {
+                let sum = at.iadd(a, b);
+                self.note_sum(sum, a, operands[1]);
+                return sum;
+            }
             Operator::Subtract => return at.isub(a, b),
             Operator::Multiply => return at.imul(a, b),
             Operator::And => return at.band(a, b),
@@ -41,6 +45,14 @@ impl Writer<'_> {
         };
         let holds = at.icmp(condition, a, b);
         self.builder.ins().uextend(WORD, holds)
+    }
+
+    fn note_sum(&mut self, sum: Value, a: Value, b: Operand) {
+        let (Operand::Constant(added), (base, before)) = (b, self.sums.get(&a).copied().unwrap_or((a, 0))) else {
+            return;
+        };
+        let total = i16::try_from(added).ok().and_then(|added| added.checked_add(before));
+        self.sums.extend(total.map(|total| (sum, (base, total))));
     }
 
     /// The result that wraps, and whether it is exact.

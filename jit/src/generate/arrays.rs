@@ -16,8 +16,8 @@ impl Writer<'_> {
     /// The address of an item's word, as a sum and a constant.
     fn locate(&mut self, Element { stride, word }: Element, operands: &[Operand]) -> (Value, i32) {
         let (array, index) = (self.operand(operands[0]), self.operand(operands[1]));
-        let offset = self.builder.ins().imul_imm_s(index, i64::from(stride));
-        (self.builder.ins().iadd(array, offset), 8 * (ITEMS + word) as i32)
+        let (address, offset) = self.indexed(array, index, stride);
+        (address, offset + 8 * (ITEMS + word) as i32)
     }
 
     pub(super) fn element(&mut self, element: Element, operands: &[Operand], ty: Type) -> Value {

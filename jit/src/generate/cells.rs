@@ -231,8 +231,11 @@ impl Writer<'_> {
     }
 
     pub(super) fn item(&mut self, item: Item, end: Value, index: Value) -> Value {
-        let address = self.item_address(item, end, index);
-        if item == Item::Byte { self.builder.ins().uload8(WORD, TRUSTED, address, 0) } else { self.load(address, 0) }
+        let (address, offset) = self.indexed(end, index, if item == Item::Byte { 1 } else { 8 });
+        match item {
+            Item::Byte => self.builder.ins().uload8(WORD, TRUSTED, address, offset),
+            _ => self.builder.ins().load(WORD, TRUSTED, address, offset),
+        }
     }
 
     pub(super) fn lookup(&mut self, first: u32, index: Value) -> Value {

@@ -24,6 +24,8 @@ pub struct Writer<'a> {
     pub(super) integers: FxHashSet<Value>,
     /// By remainder, its dividend and its constant divisor.
     pub(super) remainders: FxHashMap<Value, (Value, u64)>,
+    /// By sum with a constant, its two parts. An address takes the constant for nothing.
+    pub(super) sums: FxHashMap<Value, (Value, i16)>,
     /// By request, the block that ends the run with it.
     stops: Vec<(u64, Block)>,
     /// Whether the present block is seldom reached.
@@ -48,6 +50,7 @@ impl<'a> Writer<'a> {
             values: Vec::new(),
             integers: FxHashSet::default(),
             remainders: FxHashMap::default(),
+            sums: FxHashMap::default(),
             stops: Vec::new(),
             is_cold: false,
             is_compact: false,
@@ -104,6 +107,13 @@ impl<'a> Writer<'a> {
 
     pub(super) fn load(&mut self, cell: Value, word: u32) -> Value {
         self.builder.ins().load(WORD, TRUSTED, cell, 8 * word as i32)
+    }
+
+    /// The address of an item of this size, as a value and an offset.
+    pub(super) fn indexed(&mut self, base: Value, index: Value, stride: u32) -> (Value, i32) {
+        let (index, past) = self.sums.get(&index).copied().filter(|_| stride <= 1 << 12).unwrap_or((index, 0));
+        let offset = self.builder.ins().imul_imm_s(index, i64::from(stride));
+        (self.builder.ins().iadd(base, offset), i32::from(past) * stride as i32)
     }
 
     pub(super) fn store(&mut self, cell: Value, word: u32, value: Value) {

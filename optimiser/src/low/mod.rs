@@ -19,6 +19,7 @@ mod print;
 mod reuse;
 mod select;
 mod tabulate;
+pub(crate) mod tallies;
 mod thread;
 mod ticks;
 mod unroll;

@@ -139,7 +139,10 @@ impl Operation {
         use Operation::*;
         match self {
             Construct(_) | Rebuild(..) | SetRegister(_) | Call(_) | Replace(_) | Append(_) | Shorten(_) => true,
-            Own(_) | Emit(self::Item::Value) | Reserve | Serve(Service::Extend | Service::Repeat) => operand == 0,
+            Own(_)
+            | Emit(self::Item::Value)
+            | Reserve
+            | Serve(Service::Extend | Service::Repeat | Service::Lengthen) => operand == 0,
             Store(_) => operand == 1,
             SetElement(_) => operand == 2,
             _ => false,

@@ -3,12 +3,15 @@
 //! A field or an item is *anchored* to what it was loaded from, and a parameter of a block to whatever all of its
 //! arguments are anchored to. While an anchor, or its anchor, is still needed, the value is only borrowed.
 
-use rustc_hash::FxHashSet;
+use rustc_hash::{FxHashMap, FxHashSet};
 use strc_runtime::cell::Header;
 
 use super::flow::Flow;
+use super::layouts::Layouts;
 use super::routine::{Kind, Routine};
-use crate::low::{Live, Operation, Value};
+use crate::Operator::Equal;
+use crate::low::Operand::Constant;
+use crate::low::{Live, Operand, Operation, Test, Transfer, Value};
 use crate::{Few, deep};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -32,7 +35,7 @@ pub struct Anchors {
 
 impl Anchors {
     /// The `owned` items get no anchor.
-    pub fn new(routine: &Routine, flow: &Flow, live: &Live, owned: &FxHashSet<Value>) -> Self {
+    pub fn new(routine: &Routine, layouts: &Layouts, flow: &Flow, live: &Live, owned: &FxHashSet<Value>) -> Self {
         let count = routine.kinds.len();
         let (dependants, headers) = (vec![Few::new(); count], vec![Few::new(); count]);
         let mut this = Self { anchors: vec![Anchor::None; count], dependants, words: vec![None; count], headers };
@@ -61,6 +64,7 @@ impl Anchors {
                 }
             }
         }
+        this.note_leaves(routine, layouts);
         while this.anchor_parameters(routine, flow, live) {}
         for (value, anchor) in (0..).map(Value).zip(&this.anchors) {
             if let Anchor::Value(anchor) = anchor {
@@ -68,6 +72,34 @@ impl Anchors {
             }
         }
         this
+    }
+
+    /// A test of a header shows the constructor too. If that holds no reference, the cell is then freed in line.
+    fn note_leaves(&mut self, routine: &Routine, layouts: &Layouts) {
+        let (mut cells, mut tests) = (FxHashMap::default(), FxHashMap::default());
+        for instruction in routine.instructions() {
+            match (instruction.operation, &instruction.operands[..]) {
+                (Operation::Header, [Operand::Value(cell)]) => _ = cells.insert(instruction.targets[0], *cell),
+                (Operation::Binary(Equal), &[Operand::Value(header), Constant(wanted)]) => {
+                    tests.extend(
+                        cells.get(&header).map(|cell| (Operand::from(instruction.targets[0]), (*cell, wanted))),
+                    );
+                }
+                _ => {}
+            }
+        }
+        for exit in routine.blocks.iter().map(|it| &it.exit).filter(|it| it.transfer == Transfer::Branch(Test::True)) {
+            let Some(&(cell, wanted)) = tests.get(&exit.operands[0]) else { continue };
+            let headers = routine.kind(cell).cell_type().into_iter().flat_map(|ty| layouts.cell_headers(ty));
+            let (yes, no): (Vec<_>, _) = headers.partition(|header| i64::from(header.0) == wanted);
+            for (target, headers) in exit.targets.iter().zip([yes, no]) {
+                if let [header] = headers[..]
+                    && layouts.shape(header).counted_words().next().is_none()
+                {
+                    self.headers[cell.index()].push((*target, header));
+                }
+            }
+        }
     }
 
     /// Returns whether an anchor moved. They only ever move outward, so this comes to rest.
@@ -123,7 +155,7 @@ impl Anchors {
         self.words[field.index()].filter(|it| it.0 == header).map(|(_, word)| word)
     }
 
-    /// That of a cell, if a field of it is loaded on every path through the block.
+    /// That of a cell, if every path through the block has shown it.
     pub fn header(&self, cell: Value, block: usize, flow: &Flow) -> Option<Header> {
         self.headers[cell.index()].iter().find(|(shown, _)| flow.dominates(*shown, block)).map(|(_, header)| *header)
     }

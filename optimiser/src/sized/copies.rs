@@ -2,7 +2,9 @@
 
 use rustc_hash::FxHashMap;
 
+use super::batches::add_batches;
 use super::flow::Flow;
+use super::layouts::Layouts;
 use super::routine::{Routine, work};
 use super::tidy::repair;
 use crate::low::{Block, Instruction, Operand, Operation};
@@ -14,8 +16,11 @@ const FULL: usize = 1_500;
 /// The most size of what is copied for one path into a join.
 const LARGEST_REGION: usize = 48;
 
+/// Blocks with their indices.
+pub type Blocks = Vec<(usize, Block)>;
+
 /// Adds a copy of some blocks, whose edges to the first of them go to `again`. Returns the first copy.
-fn copy(routine: &mut Routine, originals: &[(usize, Block)], again: usize) -> usize {
+pub fn copy(routine: &mut Routine, originals: &[(usize, Block)], again: usize) -> usize {
     let places: FxHashMap<_, _> = originals.iter().map(|(index, _)| *index).zip(routine.blocks.len()..).collect();
     for (_, mut block) in originals.iter().cloned() {
         for target in &mut block.exit.targets {
@@ -26,15 +31,15 @@ fn copy(routine: &mut Routine, originals: &[(usize, Block)], again: usize) -> us
     places[&originals[0].0]
 }
 
-fn blocks(routine: &Routine, indices: impl IntoIterator<Item = usize>) -> Vec<(usize, Block)> {
+fn blocks(routine: &Routine, indices: impl IntoIterator<Item = usize>) -> Blocks {
     indices.into_iter().map(|index| (index, routine.blocks[index].clone())).collect()
 }
 
-/// Writes out several turns of a short inner loop.
+/// Writes out several turns of a short inner loop, in [batches](super::batches) if it counts.
 ///
 /// They then pay their steps and check the fuel once between them, and each sees what the one before has stored and
 /// tested. Every copy keeps its own exits, so nothing need be known of the number of turns.
-pub fn unroll(routine: &mut Routine) {
+pub fn unroll(routine: &mut Routine, layouts: &Layouts) {
     use Operation::*;
     if !routine.has_loop() || routine.size() > FULL {
         return;
@@ -53,6 +58,9 @@ pub fn unroll(routine: &mut Routine) {
         let turns = [4, 2].into_iter().find(|turns| turns * size <= LONGEST).unwrap_or(1);
         let failures = all().flat_map(|block| block.exit.targets.clone()).filter(|it| routine.blocks[*it].fails());
         let originals = blocks(routine, body.iter().copied().chain(failures));
+        if add_batches(routine, layouts, &flow, body, &originals).is_some() {
+            continue;
+        }
         let second = (1..turns).fold(head, |next, _| copy(routine, &originals, next));
         for index in body {
             routine.blocks[*index].exit.targets.iter_mut().filter(|it| **it == head).for_each(|it| *it = second);

@@ -156,6 +156,11 @@ impl Layouts {
         Header(self.of(ty).variants[constructor as usize].header)
     }
 
+    /// Those of the constructors that have fields, in a type of cells.
+    pub fn cell_headers(&self, ty: TypeId) -> impl Iterator<Item = Header> {
+        self.of(ty).variants.iter().filter(|variant| !variant.fields.is_empty()).map(|variant| Header(variant.header))
+    }
+
     pub fn shape(&self, header: Header) -> &Shape {
         &self.shapes[header.shape()]
     }

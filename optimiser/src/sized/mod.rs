@@ -8,16 +8,20 @@
 //! that are unique, as the kernel checks.
 
 mod anchors;
+mod batches;
 mod build;
 mod calls;
 mod copies;
 mod expand;
 mod facts;
 mod flow;
+mod forecast;
 mod fuse;
 mod hoist;
+mod holes;
 mod items;
 mod layouts;
+mod leaves;
 mod optimise;
 mod ownership;
 mod primitives;
@@ -133,7 +137,9 @@ fn finish(
         tidy::tidy(routine);
     });
     if options.optimise {
+        each("holes", &mut routines, &|_, routine| holes::keep_links(routine));
         each("select", &mut routines, &|_, routine| select::replace_branches(routine));
+        each("tallies", &mut routines, &|_, routine| steps::tally_choices(routine));
     }
     let mut is_recursive = vec![false; routines.len()];
     for group in calls::groups(&routines, FunctionId(0)) {
@@ -141,7 +147,7 @@ fn finish(
         group.iter().for_each(|id| is_recursive[id.0] = returns_to(id));
     }
     each("steps", &mut routines, &|index, routine| {
-        steps::settle_steps(routine, is_recursive[index]);
+        steps::settle_steps(FunctionId(index), routine, is_recursive[index]);
         tidy::lay_out(routine);
         tidy::renumber(routine);
     });

@@ -10,7 +10,7 @@ use super::fuse::Fuser;
 use super::layouts::Layouts;
 use super::routine::Routine;
 use super::tidy::{renumber, tidy};
-use super::{Listing, copies, hoist, recursion, simplify, thread};
+use super::{Listing, copies, hoist, leaves, recursion, simplify, thread};
 use crate::Observer;
 use crate::low::FunctionId;
 
@@ -53,7 +53,7 @@ pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts
     }
     observe("hoist", &Listing(routines));
     for id in &reached {
-        copies::unroll(&mut routines[id.0]);
+        copies::unroll(&mut routines[id.0], layouts);
         simplify::simplify(&mut routines[id.0], layouts);
     }
     observe("unroll", &Listing(routines));
@@ -119,15 +119,23 @@ pub fn clean(routine: &mut Routine, layouts: &Layouts) {
 impl Optimiser<'_> {
     fn finish(&mut self, group: &[FunctionId]) {
         let is_recursive = group.len() > 1 || self.calls(group[0], group[0]);
+        let written = Some(&self.routines[group[0].0]).filter(|it| leaves::branches(group[0], it)).cloned();
         // A loop is made first, while the calls that stand in its way are still easy to see.
         for id in group {
             self.make_loop(*id, group);
-            self.inline_finished(*id, is_recursive);
+            let routine = take(&mut self.routines[id.0]);
+            self.routines[id.0] = self.inline_finished(routine, is_recursive);
             self.make_loop(*id, group);
         }
         let mut members = group.to_vec();
         if group.len() > 1 {
             self.untangle(&mut members);
+        } else if let Some(written) = written {
+            let (written, routine) = (self.inline_finished(written, true), &mut self.routines[group[0].0]);
+            if leaves::inline_leaves(group[0], routine, written) {
+                tidy(routine);
+                clean(routine, self.layouts);
+            }
         }
         if let [only] = members[..]
             && !self.calls(only, only)
@@ -146,8 +154,7 @@ impl Optimiser<'_> {
         }
     }
 
-    fn inline_finished(&mut self, id: FunctionId, is_recursive: bool) {
-        let mut routine = take(&mut self.routines[id.0]);
+    fn inline_finished(&mut self, mut routine: Routine, is_recursive: bool) -> Routine {
         let (flow, mut size) = (Flow::new(&routine.blocks), routine.size());
         let (routines, callers) = (&*self.routines, &mut self.callers);
         let has_changed = inline_calls(&mut routine, |block, callee| {
@@ -170,7 +177,7 @@ impl Optimiser<'_> {
             tidy(&mut routine);
             clean(&mut routine, self.layouts);
         }
-        self.routines[id.0] = routine;
+        routine
     }
 
     /// Inlines the members of a mutual recursion into each other, so that their calls become those of one routine.

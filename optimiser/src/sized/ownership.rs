@@ -57,7 +57,7 @@ pub fn count_references(routines: &[Routine], root: FunctionId, layouts: &Layout
         let analyse = |routine: &Routine| {
             let flow = Flow::new(&routine.blocks);
             let live = live_in_blocks(&routine.blocks, |value| routine.is_counted(value));
-            (Anchors::new(routine, &flow, &live, &removals.endangered(routine, &flow, &live)), flow, live)
+            (Anchors::new(routine, layouts, &flow, &live, &removals.endangered(routine, &flow, &live)), flow, live)
         };
         let (mut anchors, mut flow, mut live) = analyse(&routine);
         if is_worth_peeling(&routine, *id, &anchors) {

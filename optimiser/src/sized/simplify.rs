@@ -3,6 +3,7 @@
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
+use strc_runtime::cell::Header;
 
 use super::facts::{Facts, Orders, Range, Scoped};
 use super::flow::Flow;
@@ -254,6 +255,14 @@ impl Simplifier<'_> {
             (operator, a, b) = match (operator, inner, y) {
                 (Add, Add, Constant(d)) => (Add, x, Constant(c.wrapping_add(d))),
                 (Equal | NotEqual, Add, Constant(d)) => (operator, x, Constant(c.wrapping_sub(d))),
+                (Equal | NotEqual, ShiftRight, Constant(bits))
+                    if bits == i64::from(Header::ROLE_BITS)
+                        && (0..1 << 32).contains(&c)
+                        && matches!(self.definition(x), Some((Operation::Header, _))) =>
+                {
+                    // Every cell of a sized program has the role of data.
+                    (operator, x, Constant(c << bits | i64::from(Header::DATA)))
+                }
                 (Equal | NotEqual, _, _) if let (Some(opposite), 0 | 1) = (negated(inner), c) => {
                     (if (operator == Equal) == (c == 1) { inner } else { opposite }, x, y)
                 }

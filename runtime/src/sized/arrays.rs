@@ -119,12 +119,45 @@ impl<'a> Machine<'a> {
     /// # Safety
     /// The caller owns a reference to the array.
     pub(crate) unsafe fn grow_array(&mut self, array: Cell) -> Result<Cell, Stop> {
+        // SAFETY: the caller's promise.
+        unsafe {
+            let length = array.get(LENGTH);
+            self.enlarge(array, length + length.min(self.affordable(array)).max(1))
+        }
+    }
+
+    /// Near the limit on memory an array takes half of what is left, so that it still grows by few steps.
+    unsafe fn affordable(&self, array: Cell) -> u64 {
+        // SAFETY: the array is live.
+        (self.budget.left() / 2) as u64 / u64::from(self.shape(unsafe { array.header() }).stride)
+    }
+
+    /// See [`Service::Lengthen`](crate::Service::Lengthen). It never ends the run, which may yet end in another way.
+    ///
+    /// # Safety
+    /// The caller owns a reference to the array, and reads none of the new items before it has written them.
+    pub(crate) unsafe fn lengthen(&mut self, mut array: Cell, more: u64, spare: u64) -> Cell {
+        // SAFETY: the array is live, and is left as it was if it cannot be enlarged.
+        unsafe {
+            let (length, left) = (array.get(LENGTH), self.budget.left());
+            if length + more > array.get(CAPACITY) {
+                let added = Some(length.max(more + spare)).filter(|added| *added <= self.affordable(array));
+                let Some(Ok(larger)) = added.map(|added| self.enlarge(array, length + added)) else {
+                    self.budget.refund(left - self.budget.left());
+                    return array;
+                };
+                array = larger;
+            }
+            array.set(LENGTH, length + more);
+        }
+        array
+    }
+
+    /// `wanted` is more than the array's capacity.
+    unsafe fn enlarge(&mut self, array: Cell, wanted: u64) -> Result<Cell, Stop> {
         // SAFETY: the array is live. It moves only if no other reference would be left pointing at its old place.
         unsafe {
             let (shape, length) = (self.shape(array.header()), array.get(LENGTH));
-            // Near the limit on memory it takes half of what is left, so that it still grows by few steps.
-            let affordable = (self.budget.left() / 2) as u64 / u64::from(shape.stride);
-            let wanted = length + length.min(affordable).max(1);
             if !array.is_unique() {
                 let copy = self.copy_array(array, wanted)?;
                 array.remove_reference();
@@ -179,6 +212,11 @@ impl<'a> Machine<'a> {
                 }
             }
             array.set(LENGTH, count.min(1));
+            if shape.stride == 8 {
+                let (words, first) = (items(array).cast::<u64>(), array.get(ITEMS));
+                (1..count as usize).for_each(|index| words.add(index).write(first));
+                array.set(LENGTH, count);
+            }
             // Copying from the first few thousand bytes keeps the source in the nearest cache.
             while let filled @ 1.. = array.get(LENGTH)
                 && filled < count
