@@ -35,7 +35,7 @@ pub struct Shape {
     pub twins: Rc<Twins>,
 }
 
-fn order(monomial: &[Symbol], atoms: &Atoms) -> Order {
+pub(super) fn order(monomial: &[Symbol], atoms: &Atoms) -> Order {
     let known = monomial.iter().filter(|symbol| **symbol < UNKNOWN);
     let logarithms = known.clone().filter(|symbol| atoms.is_logarithm(**symbol)).count();
     Order { degree: known.count() - logarithms, logarithms }

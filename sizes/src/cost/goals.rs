@@ -22,16 +22,22 @@ pub struct Price {
     pub found: Formulas,
     /// The templates that these were solved from. Their atoms say which cases the solution was found for.
     pub templates: Formulas,
+    /// The [direct](super::direct) part of the total, if it has one. The formulas above leave it out.
+    pub direct: Option<Formula>,
     pub order: Order,
     pub crosses: bool,
     pub scales: Scales,
 }
 
 impl Price {
+    pub fn total(&self) -> Formula {
+        &self.found.total + self.direct.clone().unwrap_or_default()
+    }
+
     /// The most that any term of its total has.
     pub fn logarithms(&self) -> usize {
         let count = |monomial: &Monomial| monomial.iter().filter(|symbol| self.atoms.is_logarithm(**symbol)).count();
-        self.found.total.terms().iter().map(|(monomial, _)| count(monomial)).max().unwrap_or(0)
+        self.total().terms().iter().map(|(monomial, _)| count(monomial)).max().unwrap_or(0)
     }
 }
 
@@ -83,19 +89,31 @@ impl Goals<'_> {
 
     fn spent(&self, moment: &Moment) -> Formula {
         let paid = self.returned(moment).filter_map(|(_, callee, case, norms)| {
-            self.at(Some(callee), norms, |it| it.nets[case].as_ref().or(Some(&it.total)))
+            self.at(Some(callee), norms, |it| it.nets[case].as_ref()).or_else(|| self.cost(callee, norms))
         });
         paid.fold(moment.spent.clone(), |sum, paid| sum + paid)
     }
 
-    pub fn total(&self, moment: &Moment) -> Formula {
+    /// The whole total of a unit.
+    fn cost(&self, id: UnitId, norms: &[Formula]) -> Option<Formula> {
+        let price = self.prices.get(id)?.as_ref()?;
+        let direct = price.direct.as_ref().map(|direct| price.atoms.instantiate(direct, norms, self.atoms));
+        Some(self.at(Some(id), norms, |it| Some(&it.total))? + direct.unwrap_or_default())
+    }
+
+    /// What the total must cover at a moment.
+    pub(super) fn owed(&self, moment: &Moment) -> Formula {
         let ahead = match &self.unit().body.node(moment).event {
-            Some(Event::Call { .. }) => self.at(self.unit().callee(moment.node), &moment.norms, |it| Some(&it.total)),
+            Some(Event::Call { .. }) => self.unit().callee(moment.node).and_then(|it| self.cost(it, &moment.norms)),
             Some(Event::Return { nodes, .. }) if self.is_entry => Some(nodes.clone()),
             _ => None,
         };
-        let total = self.at(Some(self.id), &self.own_arguments(), |it| Some(&it.total)).unwrap_or_default();
-        total - (self.spent(moment) + ahead.unwrap_or_default())
+        self.spent(moment) + ahead.unwrap_or_default()
+    }
+
+    /// The kernel's goal is this and what is [spare](Self::spare).
+    pub fn total(&self, moment: &Moment) -> Formula {
+        self.cost(self.id, &self.own_arguments()).unwrap_or_default() - (self.owed(moment) + self.spare(moment))
     }
 
     pub fn net(&self, moment: &Moment) -> Option<Formula> {

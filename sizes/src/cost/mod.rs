@@ -4,6 +4,8 @@
 //! become rows of a linear program, whose cheapest solution is the formula that is least at some sample points.
 
 mod chart;
+mod clusters;
+mod direct;
 mod goals;
 mod growth;
 mod orders;

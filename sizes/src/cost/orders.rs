@@ -5,13 +5,16 @@ use std::ops::Range;
 use rustc_hash::FxHashMap;
 use strc_kernel::sized::{Event, Formula};
 
-use super::programs::Attempts;
+use super::programs::{Attempts, FEW_FACTORS};
 use super::scales::{self, Scales};
 use super::template::Factor;
 use super::vocabulary::Breadth;
-use super::{Formulas, Price};
+use super::{Formulas, Goals, Price};
 use crate::budget::deep;
 use crate::invariants::{Atoms, Body, Search, UnitId};
+
+/// The effort after which a function that does not recur takes its callees' costs [as they are](super::direct).
+const BRIEF: u64 = 10_000_000;
 
 /// A degree, and a number of logarithms.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
@@ -32,6 +35,8 @@ pub struct Pricing<'s, 'a> {
     pub search: &'s Search<'a>,
     /// By unit.
     pub prices: &'s mut Vec<Option<Price>>,
+    /// The units that are not worth another try.
+    pub hopeless: &'s [UnitId],
     pub entry: UnitId,
     /// No higher order is tried.
     pub limit: Order,
@@ -42,6 +47,11 @@ pub struct Pricing<'s, 'a> {
 impl Pricing<'_, '_> {
     pub fn price(&self, id: UnitId) -> Option<&Price> {
         self.prices.get(id)?.as_ref()
+    }
+
+    pub(super) fn goals<'g>(&'g self, id: UnitId, atoms: &'g Atoms) -> Goals<'g> {
+        let (units, prices) = (&self.search.units[..], &self.prices[..]);
+        Goals { units, prices, id, atoms, is_entry: id == self.entry, as_templates: false }
     }
 
     /// Prices a unit and all that it calls, or gives a unit for which nothing was found.
@@ -74,7 +84,7 @@ impl Pricing<'_, '_> {
                 ..Price::default()
             });
         }
-        if !self.price_group(group.clone(), &callees) {
+        if self.hopeless.contains(&id) || !self.price_group(group.clone(), &callees) {
             self.prices[group].fill(None);
             return Err(id);
         }
@@ -91,10 +101,11 @@ impl Pricing<'_, '_> {
     fn price_group(&mut self, group: Range<UnitId>, callees: &[UnitId]) -> bool {
         let units = &self.search.units[group.clone()];
         let atoms = units.iter().map(|unit| Atoms::after(unit.body.paths.symbols.len())).collect();
-        let attempts = &mut Attempts { group: group.clone(), atoms, charts: FxHashMap::default(), crosses: false };
         let is_recursive = units
             .iter()
             .any(|unit| unit.live().any(|(_, it)| unit.callee(it.node).is_some_and(|it| group.contains(&it))));
+        let (charts, is_sparse) = (FxHashMap::default(), !is_recursive);
+        let attempts = &mut Attempts { group: group.clone(), atoms, charts, crosses: false, is_sparse };
         let mut vocabularies = vec![self.vocabulary(group.clone(), Breadth::Tests)];
         let has_integers = |body: &Body| body.arguments.iter().any(|it| body.is_integer(*it));
         let has_stops = |body: &Body| body.paths.nodes.iter().any(|node| matches!(node.event, Some(Event::Stop(_))));
@@ -120,9 +131,19 @@ impl Pricing<'_, '_> {
         let orders: Vec<_> =
             all.filter(|order| *order <= self.limit && (!is_recursive || *order > Order::default())).collect();
 
-        let mut found = self.first_order(attempts, &vocabularies, &orders, spare);
+        let budget = self.search.budget;
+        let mut found = if is_recursive || vocabularies[0][0].len() <= FEW_FACTORS {
+            self.first_order(attempts, &vocabularies, &orders, spare)
+        } else {
+            budget.within(BRIEF, || self.first_order(attempts, &vocabularies, &orders, spare)).or_else(|| {
+                let direct = Some(self.take_direct(attempts)).filter(|order| *order <= self.limit);
+                direct.and_then(|direct| Some(direct.max(self.first_order(attempts, &vocabularies, &orders, spare)?)))
+            })
+        };
         if found.is_none() && !self.is_thrifty {
-            (vocabularies, attempts.crosses) = (vec![self.vocabulary(group.clone(), Breadth::Everything)], true);
+            vocabularies = vec![self.vocabulary(group.clone(), Breadth::Everything)];
+            (attempts.crosses, attempts.is_sparse) = (true, false);
+            self.each_price(attempts, |price, _| price.direct = None);
             let low: Vec<_> =
                 orders.iter().copied().filter(|order| order.degree <= inner * growth.min(3) + 1).collect();
             found = self.first_order(attempts, &vocabularies, &low, spare);
@@ -153,6 +174,7 @@ impl Pricing<'_, '_> {
         });
         // Otherwise a net could say no more than the total.
         let can_tell = !attempts.group.contains(&self.entry)
+            && self.price(attempts.group.start).is_some_and(|price| price.direct.is_none())
             && units.iter().any(|unit| unit.body.results.len() > 1 || !unit.body.results[0].is_empty());
         for (&order, factors) in
             orders.iter().flat_map(|order| vocabularies.iter().map(move |factors| (order, factors)))

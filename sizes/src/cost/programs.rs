@@ -11,6 +11,9 @@ use super::{Chart, Goals, Order, Pricing, Shape};
 use crate::geometry::{Linear, Program, Region, Twins};
 use crate::invariants::{Atoms, Moment, Question, UnitId};
 
+/// All products of so few are cheap to try.
+pub(super) const FEW_FACTORS: usize = 5;
+
 /// A unit, a moment, symbols, their twins, how many curved facts, and whether bits e ≤ e is known.
 type Asked = (UnitId, usize, Vec<Symbol>, Rc<Twins>, usize, bool);
 
@@ -22,6 +25,8 @@ pub(super) struct Attempts {
 
     pub charts: FxHashMap<Asked, Vec<Chart>>,
     pub crosses: bool,
+    /// Whether a total keeps to [clusters](super::clusters).
+    pub is_sparse: bool,
 }
 
 impl Pricing<'_, '_> {
@@ -43,10 +48,17 @@ impl Pricing<'_, '_> {
         let mut program = Program::default();
         for (id, factors) in attempts.group.clone().zip(factors) {
             let samples = self.argument_samples(id);
+            let is_sparse = attempts.is_sparse && factors.len() > FEW_FACTORS;
+            let clusters = is_sparse.then(|| self.clusters(id, &attempts.atoms[id - attempts.group.start], factors));
+            let admits = |product: &[usize]| clusters.as_ref().is_none_or(|it| it.iter().any(|it| it.admits(product)));
             let Some(price) = &mut self.prices[id] else { return false };
-            let Some(total) =
-                template(factors, order, &samples, (&self.search.units[id].body, &price.atoms), &mut program)
-            else {
+            let Some(total) = template(
+                (factors, &admits),
+                order,
+                &samples,
+                (&self.search.units[id].body, &price.atoms),
+                &mut program,
+            ) else {
                 return false;
             };
             // The nets are settled, so this program must not see their unknowns.
@@ -82,7 +94,7 @@ impl Pricing<'_, '_> {
                 let facts = ensures.inequalities.iter().filter(is_payable).cloned().map(Factor::Plain);
                 let factors: Vec<_> = facts.chain(factors.iter().filter(is_signed).cloned()).collect();
                 let net = template(
-                    &factors,
+                    (&factors, &|_| true),
                     (Order::of(degree), 0),
                     &Samples::new(&region, &price.scales),
                     (&unit.body, &price.atoms),
@@ -121,7 +133,7 @@ impl Pricing<'_, '_> {
         });
         for (id, index, moment) in moments {
             let (unit, atoms) = (&units[id], &attempts.atoms[id - attempts.group.start]);
-            let goals = Goals { units, prices: self.prices, id, atoms, is_entry: id == self.entry, as_templates: true };
+            let goals = Goals { as_templates: true, ..self.goals(id, atoms) };
             for goal in goals_at(&goals, moment) {
                 budget.spend(100 * goal.terms().len());
                 let (facts, curved) = (&unit.facts(moment), &goals.curved(moment));

@@ -27,6 +27,13 @@ impl Factor {
         matches!(self, Self::Bits(_) | Self::Doublings(..))
     }
 
+    pub fn forms(&self) -> impl Iterator<Item = &Linear> {
+        match self {
+            Self::Plain(form) | Self::Positive(form) | Self::Bits(form) => [form, form].into_iter(),
+            Self::Doublings(limit, form) => [limit, form].into_iter(),
+        }
+    }
+
     fn formula(&self, body: &Body, atoms: &Atoms) -> Formula {
         let plain = |form: &Linear| body.expanded(form).formula();
         let atom = |atom| Formula::symbol(atoms.symbol(atom));
@@ -83,9 +90,9 @@ impl Samples {
     }
 }
 
-/// All products up to an order. One of a lower degree may have as many logarithms as `spare`.
+/// All products up to an order that it `admits`. One of a lower degree may have as many logarithms as `spare`.
 pub fn template(
-    factors: &[Factor],
+    (factors, admits): (&[Factor], &dyn Fn(&[usize]) -> bool),
     (order, spare): (Order, usize),
     samples: &Samples,
     (body, atoms): (&Body, &Atoms),
@@ -98,7 +105,8 @@ pub fn template(
             let is_logarithm = usize::from(factor.is_logarithm());
             let grown = Order { degree: own.degree + 1 - is_logarithm, logarithms: own.logarithms + is_logarithm };
             if grown <= order && grown.logarithms <= order.logarithms.max(spare) {
-                products.push(([&product[..], &[index]].concat(), grown));
+                let product = [&product[..], &[index]].concat();
+                products.extend(admits(&product).then_some((product, grown)));
             }
         }
         next = Some(next + 1).filter(|_| products.len() <= MOST_TERMS)?;

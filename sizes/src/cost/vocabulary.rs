@@ -5,8 +5,8 @@
 
 use strc_kernel::sized::{Atom, Formula, Kind, Symbol};
 
+use super::Pricing;
 use super::template::Factor;
-use super::{Goals, Pricing};
 use crate::budget::Budget;
 use crate::geometry::{Linear, Region};
 use crate::invariants::{Atoms, Body, Moment, Question, Role, Unit, UnitId};
@@ -106,15 +106,7 @@ impl Pricing<'_, '_> {
     /// A form that is at least each number in the polynomials that limit the sizes on a path.
     fn base(&self, member: &Member, site: &Site) -> Option<Linear> {
         let atoms = &Atoms::after(site.body.paths.symbols.len());
-        let goals = Goals {
-            units: &self.search.units,
-            prices: self.prices,
-            id: member.id,
-            atoms,
-            is_entry: false,
-            as_templates: false,
-        };
-        let curved = goals.curved(site.moment);
+        let curved = self.goals(member.id, atoms).curved(site.moment);
         let numbers = curved.iter().flat_map(|fact| fact.claim.symbols().filter(|it| *it != fact.subject));
         let forms =
             numbers.filter_map(|it| atoms.get(it).map_or(Some(Linear::symbol(it)), |atom| Linear::new(atom.form())));
@@ -138,6 +130,7 @@ impl Pricing<'_, '_> {
                     let sizes = price.found.sizes.iter().flatten().map(|(_, bound)| bound);
                     let used = sizes
                         .chain([&price.found.total])
+                        .chain(&price.direct)
                         .flat_map(Formula::symbols)
                         .filter_map(|it| price.atoms.get(it));
                     // Of a number of doublings, only the limit matters from outside.
@@ -314,10 +307,13 @@ impl Member<'_> {
         words.bits.sort_by_key(|form| form.terms.len());
         let mut forms = thinned(&words.forms, true);
         forms.retain(|form| !is_sum(form) && !known.proves(&form.negated()));
+        // With no recursion, each word is what some callee costs, and few of their products are tried.
+        let recurs = self.sites.iter().any(|site| site.callee.is_some_and(|it| self.unit.group.contains(&it)));
+        let room = if recurs || breadth == Breadth::Everything { 1 } else { 4 };
         forms.truncate(if is_entry {
             usize::MAX
         } else {
-            MOST_FORMS + 4 * usize::from(breadth == Breadth::Everything)
+            room * MOST_FORMS + 4 * usize::from(breadth == Breadth::Everything)
         });
 
         // What a callee takes the logarithm of may grow as we loop, but then often by what we have left to do.
@@ -341,7 +337,7 @@ impl Member<'_> {
         let sizes = sizes.iter().map(|symbol| Factor::Plain(Linear::symbol(*symbol)));
         sizes
             .chain(forms.into_iter().map(Factor::Positive))
-            .chain(logarithms.into_iter().take(MOST_LOGARITHMS))
+            .chain(logarithms.into_iter().take(room * MOST_LOGARITHMS))
             .collect()
     }
 }

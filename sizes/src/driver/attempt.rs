@@ -11,7 +11,7 @@ use super::{Program, SPARING};
 use crate::budget::Budget;
 use crate::cost::{Order, Price, Pricing};
 use crate::invariants::{Body, Detail, Search, UnitId};
-use crate::proof::{Claims, assemble};
+use crate::proof::{Claims, Shown, assemble};
 use crate::refusal::{self, Refusal};
 
 /// An operation of the core.
@@ -22,6 +22,9 @@ pub struct Attempt<'a> {
     pub search: Search<'a>,
     pub prices: Vec<Option<Price>>,
     pub wrapping: FxHashSet<Operation>,
+    /// The units for which an earlier try found no price.
+    pub hopeless: Vec<UnitId>,
+    shown: Shown,
 }
 
 /// A search that ended with no proof.
@@ -49,7 +52,8 @@ impl Program {
         let count = self.core.functions.len();
         let (bodies, copies) = (Vec::new(), vec![Vec::new(); count]);
         let search = Search { groups: &self.groups, budget, bodies, copies, units: Vec::new(), exhausted: None };
-        let mut attempt = Attempt { program: self, search, prices: Vec::new(), wrapping: FxHashSet::default() };
+        let (prices, wrapping, hopeless, shown) = Default::default();
+        let mut attempt = Attempt { program: self, search, prices, wrapping, hopeless, shown };
         let mut bodies = match (0..count as u32).map(|id| attempt.body(FunctionId(id))).collect::<Result<Vec<_>, _>>() {
             Ok(bodies) => bodies,
             Err(fault) => return Err(attempt.failed(fault.into(), None)),
@@ -65,6 +69,9 @@ impl Program {
                     Stuck::Cost(unit) | Stuck::Proof(unit) => Some(attempt.search.units[unit].body.id),
                     Stuck::Facts => None,
                 };
+                if let Stuck::Cost(unit) = stuck {
+                    attempt.hopeless.push(unit);
+                }
                 let refusal = refusal::explain(self, &attempt.search, &attempt.prices, stuck);
                 Err(attempt.failed(refusal, function.map(|id| (id, counterparts[id.index()]))))
             }
@@ -92,14 +99,15 @@ impl Attempt<'_> {
 
     fn failed(self, refusal: Refusal, stuck: Option<(FunctionId, Option<FunctionId>)>) -> Box<Failed> {
         let Search { bodies, copies, units, .. } = self.search;
-        Box::new(Failed { refusal, stuck, findings: Findings { bodies, copies, units, prices: self.prices } })
+        let findings = Findings { bodies, copies, units, prices: self.prices, hopeless: self.hopeless };
+        Box::new(Failed { refusal, stuck, findings })
     }
 
     pub fn price(&mut self, unit: UnitId, entry: UnitId, limit: Order, is_thrifty: bool) -> Result<(), Stuck> {
         if self.search.budget.is_spent() {
             return Err(Stuck::Facts);
         }
-        Pricing { search: &self.search, prices: &mut self.prices, entry, limit, is_thrifty }
+        Pricing { search: &self.search, prices: &mut self.prices, hopeless: &self.hopeless, entry, limit, is_thrifty }
             .price_all(unit)
             .map_err(Stuck::Cost)
     }
@@ -108,15 +116,14 @@ impl Attempt<'_> {
         let Program { core, norms, .. } = self.program;
         let entry = self.search.entry(core.entry.function);
         self.price(entry, entry, limit, is_thrifty)?;
-        let mut claims = Claims::new(&self.search, &self.prices, entry).map_err(Stuck::Proof)?;
+        let mut claims =
+            Claims::new(&self.search, &self.prices, entry, std::mem::take(&mut self.shown)).map_err(Stuck::Proof)?;
         claims.excuse();
         let certificate = assemble(core, norms, &claims);
         let bound = Bound::new(&certificate.core, norms, &certificate.core.functions[0], &certificate.contracts[0]);
         let (degree, logarithms) = bound.map_err(|_| Stuck::Proof(entry))?.order();
-        Ok(Found {
-            checked: claims.checked(),
-            certificate,
-            order: Order { degree: degree as usize, logarithms: logarithms as usize },
-        })
+        let checked = claims.checked();
+        self.shown = claims.into_shown();
+        Ok(Found { checked, certificate, order: Order { degree: degree as usize, logarithms: logarithms as usize } })
     }
 }

@@ -8,7 +8,7 @@ use strc_kernel::sized::{Event, FunctionId, Node};
 use super::Program;
 use super::attempt::Attempt;
 use crate::cost::Price;
-use crate::invariants::{Body, Copies, Unit};
+use crate::invariants::{Body, Copies, Unit, UnitId};
 
 /// What a search had found when it ended.
 pub struct Findings {
@@ -16,6 +16,7 @@ pub struct Findings {
     pub copies: Vec<Copies>,
     pub units: Vec<Unit>,
     pub prices: Vec<Option<Price>>,
+    pub hopeless: Vec<UnitId>,
 }
 
 /// For each function, the one of an earlier program that has the same paths, as have all that it calls.
@@ -31,6 +32,7 @@ impl Attempt<'_> {
         }
         // A unit keeps its number. Those of a function that has changed stay too, but nothing leads to them.
         (self.search.units, self.prices) = (findings.units.clone(), findings.prices.clone());
+        self.hopeless.clone_from(&findings.hopeless);
         let is_current = |unit: &&mut Unit| {
             findings.bodies.get(unit.body.id.index()).is_some_and(|body| Rc::ptr_eq(body, &unit.body))
         };

@@ -97,7 +97,7 @@ fn contract(claims: &Claims, id: UnitId) -> Contract {
         Promise { ensures: ensures.collect(), net: price.found.nets[case].as_ref().map(renamed) }
     };
     let requires = kept(claims, unit.requires.len(), |index| Claim::Required(id, index));
-    let (total, returns) = (renamed(&price.found.total), (0..unit.ensures.len()).map(promise).collect());
+    let (total, returns) = (renamed(&price.total()), (0..unit.ensures.len()).map(promise).collect());
     Contract {
         requires: requires.into_iter().map(|index| unit.requires[index].formula()).collect(),
         total,

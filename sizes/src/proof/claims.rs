@@ -3,7 +3,7 @@
 use rustc_hash::{FxHashMap, FxHashSet};
 use strc_kernel::sized::{Event, Formula, Lemma, Position, Proof, Symbol};
 
-use super::prover::Prover;
+use super::prover::{Prover, add_naturals};
 use crate::cost::{Goals, Price, Shape};
 use crate::invariants::{Atoms, Moment, Question, Reach, Search, UnitId};
 
@@ -28,6 +28,13 @@ pub struct Support {
     cites: Vec<Claim>,
 }
 
+/// The proofs of an earlier try. A unit never changes, so they hold wherever it is used again.
+#[derive(Default)]
+pub struct Shown {
+    atoms: indexmap::IndexMap<UnitId, Atoms>,
+    supports: FxHashMap<Claim, Option<Support>>,
+}
+
 pub struct Claims<'s, 'a> {
     pub search: &'s Search<'a>,
     pub prices: &'s [Option<Price>],
@@ -44,14 +51,20 @@ pub struct Claims<'s, 'a> {
 
 impl<'s, 'a> Claims<'s, 'a> {
     /// Proves all that the totals need, or gives a unit whose proof was not found.
-    pub fn new(search: &'s Search<'a>, prices: &'s [Option<Price>], entry: UnitId) -> Result<Self, UnitId> {
-        let (atoms, callers, supports, kept) = Default::default();
+    pub fn new(
+        search: &'s Search<'a>,
+        prices: &'s [Option<Price>],
+        entry: UnitId,
+        mut shown: Shown,
+    ) -> Result<Self, UnitId> {
+        let ((atoms, callers, kept), supports) = (Default::default(), shown.supports);
         let mut claims = Self { search, prices, entry, atoms, callers, supports, kept };
         let mut work = vec![entry];
         while let Some(id) = work.pop() {
             let unit = &search.units[id];
             if !claims.atoms.contains_key(&id) {
-                claims.atoms.insert(id, Atoms::after(unit.body.paths.symbols.len()));
+                let atoms = shown.atoms.swap_remove(&id);
+                claims.atoms.insert(id, atoms.unwrap_or_else(|| Atoms::after(unit.body.paths.symbols.len())));
                 for (index, callee) in
                     unit.live().filter_map(|(index, moment)| Some((index, unit.callee(moment.node)?)))
                 {
@@ -63,6 +76,14 @@ impl<'s, 'a> Claims<'s, 'a> {
         let totals: Vec<_> = claims.atoms.keys().flat_map(|id| [Claim::Total(*id), Claim::Net(*id)]).collect();
         claims.kept = claims.closure(totals, false).map_err(|claim| claim.unit())?;
         Ok(claims)
+    }
+
+    /// What a unit requires is proved by its callers, which may be others next time.
+    pub fn into_shown(self) -> Shown {
+        let Self { atoms, mut supports, search, .. } = self;
+        let is_lasting = |claim: &Claim| !matches!(claim, Claim::Required(..)) && atoms.contains_key(&claim.unit());
+        supports.retain(|claim, support| is_lasting(claim) && (support.is_some() || !search.budget.is_spent()));
+        Shown { atoms, supports }
     }
 
     pub fn support(&self, claim: Claim) -> Option<&Support> {
@@ -138,12 +159,8 @@ impl<'s, 'a> Claims<'s, 'a> {
                 (Claim::Total(_), _) if unit.reach[index] == Reach::Dead => vec![linear(Some((-1).into()))?],
                 (Claim::Required(_, fact), _) => vec![linear(Some(at_norms(&unit.requires[fact].formula(), moment)))?],
                 _ if unit.reach[index] == Reach::Dead => continue,
-                (Claim::Total(_), _) if !body.is_optional(moment) => {
-                    vec![self.curved(id, moment, |goals| Some(goals.total(moment)))?]
-                }
-                (Claim::Exact(_, position), _) if node.position == position => {
-                    vec![self.curved(id, moment, |goals| Some(goals.total(moment)))?]
-                }
+                (Claim::Total(_), _) if !body.is_optional(moment) => vec![self.total(id, moment)?],
+                (Claim::Exact(_, position), _) if node.position == position => vec![self.total(id, moment)?],
                 (Claim::Net(_), Some(Event::Return { case, .. }))
                     if self.prices[id].as_ref()?.found.nets[*case].is_some() =>
                 {
@@ -229,6 +246,12 @@ impl<'s, 'a> Claims<'s, 'a> {
             prover.rounded = Some((moment, if is_rounded { &symbols } else { &[] }));
             prover.prove()
         })
+    }
+
+    fn total(&self, id: UnitId, moment: &Moment) -> Option<Proof> {
+        let mut proof = self.curved(id, moment, |goals| Some(goals.total(moment)))?;
+        add_naturals(&mut proof, &self.goals(id, false).spare(moment));
+        Some(proof)
     }
 
     /// A goal that a linear program was solved for. It is tried by itself, and then with the cases and the products of

@@ -9,4 +9,4 @@ mod lemmas;
 mod prover;
 
 pub use assemble::assemble;
-pub use claims::{Claim, Claims};
+pub use claims::{Claim, Claims, Shown};

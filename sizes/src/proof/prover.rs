@@ -1,6 +1,6 @@
 //! Proves one goal on one path, splitting no more than it must.
 
-use strc_kernel::sized::{Formula, Lemma, Monomial, Number, Products, Proof, Symbol};
+use strc_kernel::sized::{Formula, Kind, Lemma, Monomial, Number, Products, Proof, Symbol};
 
 use super::lemmas::Lemmas;
 use crate::cost::{Chart, Shape};
@@ -23,17 +23,12 @@ impl Prover<'_> {
 
     /// A sum of products of natural numbers.
     fn obvious(&self) -> Option<Proof> {
-        let (mut symbols, kinds) = (indexmap::IndexSet::new(), &self.question.body.paths.symbols);
-        let mut term = |(monomial, weight): &(Monomial, Number)| {
-            let is_natural = |it: &Symbol| kinds.get(*it as usize) != Some(&strc_kernel::sized::Kind::Integer);
-            let factors = monomial.iter().map(|symbol| symbols.insert_full(*symbol).0 as u32).collect();
-            (weight.sign() > 0 && monomial.iter().all(is_natural)).then(|| (weight.clone(), factors))
-        };
-        let mut terms: Vec<(_, Vec<_>)> = self.goal.terms().iter().map(&mut term).collect::<Option<_>>()?;
-        terms.retain(|(_, factors)| !factors.is_empty());
-        Some(Proof::Shown {
-            lemmas: symbols.into_iter().map(Lemma::Natural).collect(),
-            sum: Products { terms, zeros: Vec::new() },
+        let is_natural = |it: &Symbol| self.question.body.paths.symbols.get(*it as usize) != Some(&Kind::Integer);
+        let is_plain = |(monomial, weight): &(Monomial, Number)| weight.sign() > 0 && monomial.iter().all(is_natural);
+        self.goal.terms().iter().all(is_plain).then(|| {
+            let mut proof = Proof::Shown { lemmas: Vec::new(), sum: Products::default() };
+            add_naturals(&mut proof, self.goal);
+            proof
         })
     }
 
@@ -124,6 +119,22 @@ impl Prover<'_> {
             }
         }
         Some(Proof::Shown { lemmas: lemmas.list, sum })
+    }
+}
+
+/// Makes a proof show so much more, which is a sum of products of natural numbers.
+pub fn add_naturals(proof: &mut Proof, more: &Formula) {
+    match proof {
+        Proof::Split { yes, no, .. } => [yes, no].into_iter().for_each(|half| add_naturals(half, more)),
+        Proof::Absurd { .. } => {}
+        Proof::Shown { lemmas, sum } => {
+            let mut symbols = indexmap::IndexSet::new();
+            for (monomial, weight) in more.terms().iter().filter(|(monomial, _)| !monomial.is_empty()) {
+                let factors = monomial.iter().map(|symbol| (lemmas.len() + symbols.insert_full(*symbol).0) as u32);
+                sum.terms.push((weight.clone(), factors.collect()));
+            }
+            lemmas.extend(symbols.into_iter().map(Lemma::Natural));
+        }
     }
 }
 

@@ -24,7 +24,7 @@ fn at(scene: &Scene, id: UnitId, moment: &Moment) -> Option<Reason> {
         }
         (_, Some(callee)) if !unit.group.contains(&callee) => {
             let price = scene.prices[callee].as_ref()?;
-            for symbol in price.found.total.symbols() {
+            for symbol in price.total().symbols() {
                 let form = price.atoms.get(symbol).map_or(Formula::symbol(symbol), |atom| atom.form().clone());
                 let Some(named) = Linear::new(&form).filter(|it| !it.symbols().any(|it| price.atoms.is_atom(it)))
                 else {
