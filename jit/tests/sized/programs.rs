@@ -225,6 +225,16 @@ fn steps_are_taken_before_the_work_and_on_the_way_back() {
 }
 
 #[test]
+fn a_loop_after_a_recursive_call_keeps_its_turn_and_its_limit() {
+    let source = "def spin k = if k == 1 then 3 else spin 0
+        def down n = if n == 0 then 1 else if n < 0 then fail \"negative\" else let _ = down (n - 2) in spin 0
+        def main (n : Int) : Int = down n";
+    let few = Limits { steps: 1_000, ..SMALL };
+    assert_eq!(ends(source, true, 4, few.clone()), Err(Stop::Steps));
+    assert!(matches!(ends(source, true, 3, few), Err(Stop::Failed(failed)) if failed.message == b"negative"));
+}
+
+#[test]
 fn a_run_is_stopped_from_another_thread_or_by_a_deadline() {
     let spin = "def spin n k = if n <= 0 then k else spin (n - 1) (k * 3 + 1) def main (n : Int) : Int = spin n 0";
     let deadline =

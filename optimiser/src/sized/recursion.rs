@@ -138,6 +138,8 @@ impl Finder<'_> {
             for target in &later.exit.targets {
                 (*target != block && self.flow.dominates(block, *target) && region.len() < LARGEST_REGION)
                     .then_some(())?;
+                // No limit would stop a loop whose steps are only owed.
+                (!self.flow.is_head(*target) || !self.effects[self.id.0].fails).then_some(())?;
                 if region.iter().all(|known| known.0 != *target) {
                     region.push((*target, Vec::new()));
                 }
