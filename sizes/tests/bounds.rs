@@ -81,6 +81,18 @@ fn long_programs_are_cut_up_and_keep_their_order() {
 }
 
 #[test]
+fn a_function_with_many_arguments_keeps_the_order_of_what_it_calls() {
+    let program = |count: usize, call: &str| {
+        let parameters: String = (0..count).map(|i| format!("(xs{i} : List Int) ")).collect();
+        let calls: String = (0..count).map(|i| format!("length ({call} xs{i}) + ")).collect();
+        let cubic = "def cubic xs = concat_map (\\x. concat_map (\\y. map (\\z. x + y + z) xs) xs) xs";
+        format!("import base.list\n{cubic}\ndef main {parameters}= {calls}0")
+    };
+    assert_eq!(proved(&program(8, "sort (<=)")).verified.bound().order(), (1, 1));
+    assert_eq!(proved(&program(16, "cubic")).verified.bound().order(), (3, 0));
+}
+
+#[test]
 fn the_same_source_gives_the_same_certificate() {
     let source = include_str!("programs/lexer_and_parser.str");
     assert_eq!(proved(source).verified.certificate(), proved(source).verified.certificate());

@@ -71,8 +71,7 @@ impl Pricing<'_, '_> {
                 |fact: &Linear| order == Order::of(1) && fact.terms.len() > 1 && fact.symbols().any(|it| it >= first);
             own.extend(region.constraints(budget).inequalities.into_iter().filter(is_consumed).map(Factor::Plain));
             let samples = Samples::new(&region, &price.scales);
-            let Some(bound) = template((&own, &|_| true), (order, 1), &samples, (body, &price.atoms), &mut program)
-            else {
+            let Some(bound) = template(&own, |_| true, (order, 1), &samples, (body, &price.atoms), &mut program) else {
                 return false;
             };
             bounds.push(bound);

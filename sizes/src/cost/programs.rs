@@ -52,13 +52,9 @@ impl Pricing<'_, '_> {
             let clusters = is_sparse.then(|| self.clusters(id, &attempts.atoms[id - attempts.group.start], factors));
             let admits = |product: &[usize]| clusters.as_ref().is_none_or(|it| it.iter().any(|it| it.admits(product)));
             let Some(price) = &mut self.prices[id] else { return false };
-            let Some(total) = template(
-                (factors, &admits),
-                order,
-                &samples,
-                (&self.search.units[id].body, &price.atoms),
-                &mut program,
-            ) else {
+            let Some(total) =
+                template(factors, admits, order, &samples, (&self.search.units[id].body, &price.atoms), &mut program)
+            else {
                 return false;
             };
             // The nets are settled, so this program must not see their unknowns.
@@ -94,7 +90,8 @@ impl Pricing<'_, '_> {
                 let facts = ensures.inequalities.iter().filter(is_payable).cloned().map(Factor::Plain);
                 let factors: Vec<_> = facts.chain(factors.iter().filter(is_signed).cloned()).collect();
                 let net = template(
-                    (&factors, &|_| true),
+                    &factors,
+                    |_| true,
                     (Order::of(degree), 0),
                     &Samples::new(&region, &price.scales),
                     (&unit.body, &price.atoms),

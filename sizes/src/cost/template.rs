@@ -92,7 +92,8 @@ impl Samples {
 
 /// All products up to an order that it `admits`. One of a lower degree may have as many logarithms as `spare`.
 pub fn template(
-    (factors, admits): (&[Factor], &dyn Fn(&[usize]) -> bool),
+    factors: &[Factor],
+    admits: impl Fn(&[usize]) -> bool,
     (order, spare): (Order, usize),
     samples: &Samples,
     (body, atoms): (&Body, &Atoms),
