@@ -105,8 +105,10 @@ def main (k : Int) : Int = 1 + scale (scale k)", ["10"] => "87";
     counts_reuse_the_cells_of_a_list: "counts", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
     prefetch_asks_for_the_list_that_waits: "prefetch", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
     locality_reports_a_list_and_its_turns: "locality", MERGE, ["9", "1 4", "2 3"] => "[1, 2, 3, 4]";
+    batches_test_no_counter_and_pay_once: "batches",
+        r"def main (xs : Seq Int) : Int = xs (\x next k. next (if x > 2 then k + 1 else k)) (\k. k) 0", ["1 2 3 4 5 4 3 2 1 9 9"] => "7";
     turns_of_a_short_loop_are_written_out: "turns",
-        r"def main (xs : Seq Int) : Int = xs (\x next total. next (3 * total + x)) (\total. total) 0", ["1 2 3 4 5"] => "179";
+        r"def main (xs : Seq Int) : Int = xs (\x next total. if x < 0 then 0 else next (3 * total + x)) (\total. total) 0", ["1 2 3 4 5"] => "179";
     ticks_are_paid_once_a_turn: "ticks",
         r"def main (xs : Seq Int) : Int = xs (\x next at. if x == 0 then at else next (at + 1)) (\_. -1) 0", ["5 0"] => "1";
     thread_goes_straight_to_the_next_turn: "thread",

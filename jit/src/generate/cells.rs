@@ -239,9 +239,11 @@ impl Writer<'_> {
     }
 
     pub(super) fn lookup(&mut self, first: u32, index: Value) -> Value {
-        let registers = self.builder.ins().get_pinned_reg(WORD);
+        let block = self.builder.current_block();
+        let registers = *self.tables.entry(block).or_insert_with(|| self.builder.ins().get_pinned_reg(WORD));
         let address = self.item_address(Item::Integer, registers, index);
-        self.load(address, first)
+        // A table has an entry for any byte, so the load can wait for its use and hold no register till then.
+        self.builder.ins().load(WORD, TRUSTED.with_readonly().with_can_move(), address, 8 * first as i32)
     }
 
     /// Cranelift has no such hint, so this is a load whose result nothing waits for.

@@ -26,6 +26,8 @@ pub struct Writer<'a> {
     pub(super) remainders: FxHashMap<Value, (Value, u64)>,
     /// By sum with a constant, its two parts. An address takes the constant for nothing.
     pub(super) sums: FxHashMap<Value, (Value, i16)>,
+    /// By block, the address that its lookups share.
+    pub(super) tables: FxHashMap<Option<Block>, Value>,
     /// By request, the block that ends the run with it.
     stops: Vec<(u64, Block)>,
     /// Whether the present block is seldom reached.
@@ -51,6 +53,7 @@ impl<'a> Writer<'a> {
             integers: FxHashSet::default(),
             remainders: FxHashMap::default(),
             sums: FxHashMap::default(),
+            tables: FxHashMap::default(),
             stops: Vec::new(),
             is_cold: false,
             is_compact: false,

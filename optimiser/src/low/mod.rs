@@ -5,6 +5,7 @@
 //! stratified program: they turn tail recursion into a function's one loop, and then make ownership explicit. A sized
 //! program comes from [its own passes](crate::sized), with any nest of loops.
 
+mod batches;
 mod borrow;
 mod charges;
 mod counts;
@@ -175,6 +176,7 @@ impl Module {
         if optimise {
             passes.each("prefetch", |_, function, _| prefetch::prefetch_held_cells(function));
             passes.each("locality", |_, function, _| locality::report_walks(function));
+            passes.each("batches", |_, function, _| batches::add_batches(function));
             passes.each("turns", |_, function, _| unroll::unroll(function));
             passes.each("ticks", |_, function, _| ticks::gather_ticks(function));
             passes.each("thread", |_, function, _| thread::thread_jumps(function));

@@ -69,6 +69,8 @@ pub fn tally(block: &mut Block, mut fresh: impl FnMut() -> Value) {
         }
         block.instructions.push(instruction);
     }
+    // The longest sums first, since a short one may take a term that they need.
+    made.sort_by_key(|value| sums[value].terms.len());
     for value in made.iter().rev() {
         let counted = &sums[value];
         let factor = counted.terms.iter().find_map(|(term, times)| owed.terms.get(term)?.checked_div(*times));

@@ -1,0 +1,90 @@
+//! Lets a short counting loop take several turns with no test of its counter, while it is far from its end.
+//!
+//! The turns of a batch are one block, so their steps are [tallied](super::tallies) and paid once.
+
+use std::mem::take;
+
+use rustc_hash::FxHashMap;
+use strc_kernel::Operator::{Add, Greater, NotEqual, Subtract};
+
+use super::Operand::Constant;
+use super::graph::tidy;
+use super::tallies::tally;
+use super::{Block, Class, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer, operands};
+use crate::Few;
+
+/// The most instructions of a batch.
+const LONGEST: usize = 96;
+
+pub fn add_batches(function: &mut Function) {
+    let Some((turn, ends)) = counting_turn(function) else { return };
+    let Some(turns) = [8, 4].into_iter().find(|turns| turns * turn.instructions.len() <= LONGEST) else { return };
+    let mut batch = repeat(function, &turn, turns);
+    tally(&mut batch, || function.fresh(Class::Raw));
+
+    let mut instructions = Vec::new();
+    let distance = function.push_raw(&mut instructions, Operation::Binary(Subtract), &ends);
+    let is_far = function.push_raw(
+        &mut instructions,
+        Operation::Binary(Greater),
+        &[distance.into(), Constant(turns as i64 - 1)],
+    );
+    let (mut near, first) = (take(&mut function.blocks[LOOP_HEAD]), function.blocks.len());
+    let exit = Exit::new(Transfer::Branch(Test::True), &[is_far.into()], &[first, first + 1]);
+    function.blocks[LOOP_HEAD] = Block { parameters: take(&mut near.parameters), ticks: 0, instructions, exit };
+    function.blocks.extend([batch, near]);
+    tidy(function);
+}
+
+/// The one block of a loop that only counts up or down to an end, and two numbers whose difference is the turns left.
+fn counting_turn(function: &Function) -> Option<(Block, [Operand; 2])> {
+    let head = function.blocks.get(LOOP_HEAD).filter(|_| function.has_loop)?;
+    let [Instruction { targets, operation: Operation::Binary(NotEqual), operands: compared }] = &head.instructions[..]
+    else {
+        return None;
+    };
+    (head.exit.transfer == Transfer::Branch(Test::True) && head.exit.operands[0] == targets[0].into()).then_some(())?;
+    let (turn, (counter, end)) = (&function.blocks[head.exit.targets[0]], (compared[0], compared[1]));
+    let is_plain = turn.exit.targets[..] == [LOOP_HEAD]
+        && !turn.calls()
+        && head.definitions().chain(turn.definitions()).all(|it| function.class(it) == Class::Raw)
+        && turn.operands().all(|it| it != targets[0].into());
+    let position = |operand: Operand| head.parameters.iter().position(|it| operand == (*it).into());
+    (is_plain && position(end).is_none()).then_some(())?;
+    let next = turn.exit.operands[position(counter)?].value()?;
+    let step =
+        turn.instructions.iter().find(|it| it.targets[..] == [next] && it.operands[..] == [counter, Constant(1)])?;
+    let ends = match step.operation {
+        Operation::Binary(Add) => [end, counter],
+        Operation::Binary(Subtract) => [counter, end],
+        _ => return None,
+    };
+    Some((Block { ticks: head.ticks + turn.ticks, ..turn.clone() }, ends))
+}
+
+/// Computes each number once, so that the tally sees when a choice's steps and its counter are the same.
+fn repeat(function: &mut Function, turn: &Block, turns: usize) -> Block {
+    let parameters = function.blocks[LOOP_HEAD].parameters.clone();
+    let (mut state, mut instructions, mut known) = (operands(&parameters), Vec::new(), FxHashMap::default());
+    for _ in 0..turns {
+        let mut names: FxHashMap<_, _> = parameters.iter().copied().zip(state).collect();
+        let renamed = |names: &FxHashMap<_, Operand>, operands: &[Operand]| {
+            operands.iter().map(|it| it.value().and_then(|it| names.get(&it).copied()).unwrap_or(*it)).collect()
+        };
+        for Instruction { targets, operation, operands } in &turn.instructions {
+            let key: (_, Few<_>) = (*operation, renamed(&names, operands));
+            let is_arithmetic = matches!(operation, Operation::Binary(_) | Operation::Select);
+            if let Some(same) = known.get(&key) {
+                names.insert(targets[0], *same);
+                continue;
+            }
+            let fresh: Few<_> = targets.iter().map(|_| function.fresh(Class::Raw)).collect();
+            names.extend(targets.iter().copied().zip(fresh.iter().map(|it| Operand::from(*it))));
+            instructions.push(Instruction::new(&fresh, key.0, &key.1));
+            known.extend(is_arithmetic.then(|| (key, Operand::from(fresh[0]))));
+        }
+        state = renamed(&names, &turn.exit.operands);
+    }
+    let exit = Exit::new(Transfer::Jump, &state, &[LOOP_HEAD]);
+    Block { ticks: turn.ticks * turns as i64, instructions, exit, ..Block::default() }
+}
