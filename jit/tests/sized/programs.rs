@@ -225,6 +225,19 @@ fn steps_are_taken_before_the_work_and_on_the_way_back() {
 }
 
 #[test]
+fn a_cell_is_reused_just_after_a_loop_that_built_a_list() {
+    let text = "def join xs ys = match xs with | [] -> ys | x :: rest -> x :: join rest ys end
+        def first n xs =
+          if n <= 0 then xs else match xs with | [] -> [] | _ :: rest -> let _ = join rest rest in second n xs end
+        def second n xs = match xs with
+          | [] -> []
+          | x :: rest -> let ys = first (n - 1) (x + 1 :: rest) in if n > 5 then [] else ys
+          end
+        def main (xs : List Int) : List Int = first 2 xs";
+    assert_eq!(results(text, &[&[], &[1, 2, 3]]), ["[]", "[3, 2, 3]"]);
+}
+
+#[test]
 fn a_loop_after_a_recursive_call_keeps_its_turn_and_its_limit() {
     let source = "def spin k = if k == 1 then 3 else spin 0
         def down n = if n == 0 then 1 else if n < 0 then fail \"negative\" else let _ = down (n - 2) in spin 0

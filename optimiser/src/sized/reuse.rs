@@ -36,10 +36,15 @@ fn sources(routine: &Routine) -> Sources {
 
 pub fn reuse_cells(routine: &mut Routine, layouts: &Layouts) {
     let husks = pair(routine, layouts);
-    silence_walks(routine);
-    if husks.is_empty() {
-        return;
+    if !husks.is_empty() {
+        keep_husks(routine, layouts, &husks);
+        free_unused(routine);
     }
+    silence_walks(routine);
+}
+
+/// No instruction may have moved since the places were noted.
+fn keep_husks(routine: &mut Routine, layouts: &Layouts, husks: &FxHashMap<(usize, usize), Value>) {
     for index in 0..routine.blocks.len() {
         let mut code = Vec::new();
         for (position, instruction) in take(&mut routine.blocks[index].instructions).into_iter().enumerate() {
@@ -58,7 +63,6 @@ pub fn reuse_cells(routine: &mut Routine, layouts: &Layouts) {
         }
         routine.blocks[index].instructions = code;
     }
-    free_unused(routine);
 }
 
 /// Turns constructions into rebuildings. Returns the husks that they use, by the place of the release.
