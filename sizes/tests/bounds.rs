@@ -93,6 +93,24 @@ fn a_function_with_many_arguments_keeps_the_order_of_what_it_calls() {
 }
 
 #[test]
+fn cutting_a_function_up_adds_no_copy() {
+    let source = "import base.array
+        data State = State { cells : Array Int, rows : Array Int }
+        def even xs (last : State -> State) = match xs with
+          | [] -> last
+          | _ :: rest -> odd rest (\\(s : State). { s with rows = set s.rows 0 0 })
+          end
+        def odd xs last = match xs with | [] -> last | _ :: rest -> let _ = even rest (\\s. s) in \\s. s end
+        def main (xs : List Int) (k : Int) : Int =
+          let change = even xs (\\s. s) in
+          let _ = match k with | 0 -> k | _ -> k end in
+          let _ = change (State { cells = make 4 0, rows = empty }) in
+          0";
+    let Proved { verified, copies } = proved(source);
+    assert_eq!((verified.bound().order(), copies), ((1, 0), Vec::new()));
+}
+
+#[test]
 fn the_same_source_gives_the_same_certificate() {
     let source = include_str!("programs/lexer_and_parser.str");
     assert_eq!(proved(source).verified.certificate(), proved(source).verified.certificate());

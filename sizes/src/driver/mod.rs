@@ -9,7 +9,9 @@ use std::sync::atomic::AtomicBool;
 pub use attempt::Stuck;
 use attempt::{Failed, Found};
 use strc_kernel::Fault;
-use strc_kernel::sized::{Core, Effort, FunctionId, Kind, Measures, Norm, Norms, PlaceId, Verified, check_types};
+use strc_kernel::sized::{
+    Core, Effort, FunctionId, Kind, Measures, Norm, Norms, Paths, PlaceId, Verified, check_types,
+};
 
 use crate::budget::{Budget, deep};
 use crate::copies::{self, Copied};
@@ -92,12 +94,30 @@ pub struct Program {
     fine: Vec<PlaceId>,
 }
 
+/// A piece may be passed both an array and data that holds it, and then needs a copy that the whole did not. Such a
+/// function stays whole unless it has too many paths.
+fn copied_and_cut(mut whole: Core) -> Result<(Core, Vec<Copied>), Fault> {
+    const MOST_NODES: usize = 2_000;
+    let mut copies = copies::insert(&mut whole)?.inserted;
+    let norms = Norms::new(&whole, &Effort::default())?;
+    let cut = |spared: &[PlaceId]| {
+        let is_small =
+            |it: &_| Paths::new(&whole, &norms, it, &Effort::default()).is_ok_and(|it| it.nodes.len() <= MOST_NODES);
+        let mut core = whole.clone();
+        prepare::outline(&mut core, &norms, |function| spared.contains(&function.place) && is_small(function));
+        copies::insert(&mut core).map(|more| (core, more.inserted))
+    };
+    let (mut core, mut more) = cut(&[])?;
+    if !more.is_empty() {
+        (core, more) = cut(&more.iter().map(|copy| core.function(copy.function).place).collect::<Vec<_>>())?;
+    }
+    copies.append(&mut more);
+    Ok((core, copies))
+}
+
 impl Program {
     fn new(source: Core, detail: Detail, fine: Vec<PlaceId>) -> Result<Self, Fault> {
-        let mut core = source.clone();
-        let copies = copies::insert(&mut core)?.inserted;
-        let norms = Norms::new(&core, &Effort::default())?;
-        prepare::outline(&mut core, &norms);
+        let (core, copies) = copied_and_cut(source.clone())?;
         let (norms, groups) = (Norms::new(&core, &Effort::default())?, Groups::new(&core));
         Ok(Self { relevance: relevance(&core, &norms, &groups), core, norms, groups, copies, source, detail, fine })
     }

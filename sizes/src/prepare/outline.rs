@@ -46,7 +46,7 @@ struct Outliner<'a> {
     first_tuple: usize,
 }
 
-pub fn outline(core: &mut Core, norms: &Norms) {
+pub fn outline(core: &mut Core, norms: &Norms, is_spared: impl Fn(&Function) -> bool) {
     let groups = Groups::new(core);
     let mut can_loop = groups.is_recursive.clone();
     for id in groups.members.iter().flatten() {
@@ -56,6 +56,9 @@ pub fn outline(core: &mut Core, norms: &Norms) {
     let mut outliner =
         Outliner { core, norms, can_loop, tuples: FxHashMap::default(), function, reads: Vec::new(), first_tuple };
     for id in 0..groups.of.len() {
+        if is_spared(&outliner.core.functions[id]) {
+            continue;
+        }
         outliner.function = outliner.core.functions[id].clone();
         outliner.reads = vec![0; outliner.function.variables.len()];
         for block in &mut outliner.function.blocks {
