@@ -178,8 +178,11 @@ fn concerns(fact: &Known, needed: &FxHashSet<Symbol>) -> bool {
 
 impl Case {
     pub fn assume(&mut self, fact: Rc<Known>, budget: &Budget) {
-        self.region.assume(&fact.claim, budget);
-        self.facts.push(fact);
+        // Any condition holds of an empty region, but a sum of its facts may not show it.
+        if !self.region.is_empty() {
+            self.region.assume(&fact.claim, budget);
+            self.facts.push(fact);
+        }
     }
 
     /// Takes in each waiting fact whose conditions hold.

@@ -263,11 +263,13 @@ impl<'s, 'a> Claims<'s, 'a> {
             let crosses = as_templates && self.prices[id].as_ref()?.crosses;
             let curved = &goals.curved(moment);
             let question = Question { body: &unit.body, facts, curved, atoms: goals.atoms, crosses, budget };
-            let template = if as_templates { make(&self.goals(id, true))? } else { Formula::default() };
+            // With its opposite, each term of the goal is a debt, so that no product is left out as useless.
+            let [template, opposite] =
+                if as_templates { [make(&self.goals(id, true))?, -goal] } else { Default::default() };
             Prover {
                 question,
                 goal,
-                shape: Shape::new(&[goal, &template], &[], &question),
+                shape: Shape::new(&[goal, &template, &opposite], &[], &question),
                 rounded: None,
                 knows_ranges: false,
             }
