@@ -111,6 +111,30 @@ fn cutting_a_function_up_adds_no_copy() {
 }
 
 #[test]
+fn a_turn_that_knows_its_number_is_even_keeps_the_result() {
+    let tests = ["n % 2 == 0", "n % 2 != 0", "n % 2 == 1", "n % 2 < 1", "band n 1 > 0", "even n", "not (even n)"];
+    let arms = ["3 * go (n - 1) + 1", "5 * go (n / 2) + n % 2"];
+    let mut logarithmic = 0;
+    for (test, first) in tests.into_iter().flat_map(|test| [(test, 0), (test, 1)]) {
+        let source = format!(
+            "def even n = n % 2 == 0
+            def go n = if n <= 0 then 1 else if {test} then {} else {}
+            def main (n : Int) : Int = go n",
+            arms[first],
+            arms[1 - first]
+        );
+        let (plain, verified) = (core(&source), proved(&source).verified);
+        logarithmic += usize::from(verified.bound().order() == (0, 1));
+        for n in -3..70 {
+            let result = |core| reference::run(core, vec![Value::Integer(n)], u64::MAX).result.unwrap();
+            assert_eq!(result(verified.core()), result(&plain), "{source}");
+        }
+    }
+    // Six subtract only from an odd number, by a test that is at most one `Bool` away.
+    assert!(logarithmic >= 6);
+}
+
+#[test]
 fn the_same_source_gives_the_same_certificate() {
     let source = include_str!("programs/lexer_and_parser.str");
     assert_eq!(proved(source).verified.certificate(), proved(source).verified.certificate());

@@ -35,9 +35,11 @@ pub struct Proved {
 pub fn prove(core: &Core, cancel: Option<&AtomicBool>) -> Result<Proved, Refusal> {
     deep(|| {
         check_types(core)?;
-        let (mut core, budget) = (core.clone(), &Budget::new(cancel));
-        prepare::unroll_remainders(&mut core);
-        let (found, copies) = search(prepare::inline(&core), budget)?;
+        let (mut core, budget) = (prepare::inline(core), &Budget::new(cancel));
+        if prepare::unroll_halvings(&mut core) {
+            core = prepare::inline(&core);
+        }
+        let (found, copies) = search(core, budget)?;
         let mut certificate = found.certificate;
         certificate.ownerships = copies::insert(&mut certificate.core)?.ownerships;
         Ok(Proved { verified: certificate.verify().map_err(|error| error.fault)?, copies })

@@ -317,7 +317,7 @@ fn fold(operation: &Operation, operands: &[Operand]) -> Option<i64> {
     }
 }
 
-fn holds(comparison: Comparison, a: i64, b: i64) -> bool {
+pub(super) fn holds(comparison: Comparison, a: i64, b: i64) -> bool {
     match comparison {
         Comparison::Equal => a == b,
         Comparison::NotEqual => a != b,

@@ -4,12 +4,14 @@
 mod calls;
 mod compact;
 mod fuse;
+mod halving;
 mod inline;
 mod outline;
 mod peel;
 
 pub use calls::Groups;
 pub use fuse::fuse_counted_lists;
+pub use halving::unroll_halvings;
 pub use inline::inline;
 pub use outline::outline;
-pub use peel::{peel_first_turns, unroll_remainders};
+pub use peel::peel_first_turns;
