@@ -1,14 +1,12 @@
 //! Builds the runtime as a static library, which `link.rs` embeds so that an installed strc can make executables.
 //!
-//! Cargo cannot yet hand one crate's static library to another. So this writes a crate that only re-exports the
-//! host, and runs cargo on it. The outer build has fetched all that it needs.
+//! Cargo cannot yet hand one crate's static library to another. So this writes a crate around `archive.rs`,
+//! and runs cargo on it. The outer build has fetched all that it needs.
 
 use std::error::Error;
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::{env, fs};
-
-const SHIM: &str = "#[global_allocator]\nstatic ALLOCATOR: strc_host::ExitWhenRefused = strc_host::ExitWhenRefused;\n";
 
 fn main() -> Result<(), Box<dyn Error>> {
     let host = PathBuf::from(env::var("DEP_STRC_HOST_FOLDER")?);
@@ -20,7 +18,7 @@ fn main() -> Result<(), Box<dyn Error>> {
     let shim = PathBuf::from(env::var("OUT_DIR")?).join("archive");
     fs::create_dir_all(&shim)?;
     fs::write(shim.join("Cargo.toml"), manifest(&host)?)?;
-    fs::write(shim.join("lib.rs"), SHIM)?;
+    fs::write(shim.join("lib.rs"), include_str!("archive.rs"))?;
 
     let target = env::var("TARGET")?;
     // The versions that we tested come first. An install that ignored the lock file may have fetched others.

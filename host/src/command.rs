@@ -3,17 +3,14 @@
 use std::ffi::OsString;
 use std::io::{self, IsTerminal, Write};
 
-use crate::text::{printable, quoted};
+use strc_runtime::executable::Execute;
 use strc_runtime::{Limits, Outcome, Packed, Stop, system};
 
+use crate::text::{printable, quoted};
 use crate::{FLAGS, Failure, Report, Settings, Signature, is_flag, print_result, read_arguments, run};
 
 /// Everything that an executable does around its engine. `arguments` begins with the executable's own name.
-pub fn standalone(
-    arguments: Vec<OsString>,
-    signature: &Signature,
-    execute: impl FnOnce(&[Packed], Limits) -> Result<Outcome, Stop>,
-) -> i32 {
+pub fn standalone(arguments: Vec<OsString>, signature: &Signature, execute: Execute) -> i32 {
     system::survive_closed_pipes();
     let mut words = arguments.into_iter();
     let name = printable(&words.next().unwrap_or_default().to_string_lossy());

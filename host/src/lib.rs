@@ -2,10 +2,10 @@
 //!
 //! Arguments come in, a result goes out, and limits hold between. Values cross to an engine and back as
 //! [`Packed`](strc_runtime::Packed) words, so nothing here knows how the heap is laid out.
+#![forbid(unsafe_code)]
 
 mod bound;
 mod command;
-mod executable;
 mod failure;
 mod flags;
 mod flat;
@@ -22,7 +22,6 @@ mod write;
 
 pub use bound::{Monomial, Size};
 pub use command::{perform, standalone};
-pub use executable::image;
 pub use failure::{Failed, Failure};
 pub use flags::{FLAGS, Flag, Settings, is_flag, parse_count, parse_memory};
 pub use flat::{Builder, Cursor, NESTING, OpenRecord, Step, show_path};
@@ -30,7 +29,7 @@ pub use measure::size;
 pub use read::{parse_argument, read_argument, read_arguments};
 pub use run::{Allowance, Report, run};
 pub use signature::{Form, Parameter, Place, Signature};
-pub use strc_runtime::system::ExitWhenRefused;
+pub use strc_runtime::{executable::start, native::Entry, system::ExitWhenRefused};
 pub use types::{Constructor, Kind, Type, TypeId, Types};
 #[cfg(feature = "kernel")]
 pub use verified::{bound_text, signature, sized_signature};

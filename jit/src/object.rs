@@ -57,6 +57,6 @@ fn write(mut output: ObjectModule, module: &Module, signature: &Signature) -> Re
 
 fn describe(module: &Module, signature: &Signature) -> DataDescription {
     let mut description = DataDescription::new();
-    description.define(strc_host::image(&module.tables, signature).into());
+    description.define(strc_runtime::executable::image(&module.tables, signature).into());
     description
 }

@@ -3,6 +3,7 @@
 pub mod cell;
 mod destroy;
 mod exchange;
+pub mod executable;
 mod heap;
 mod locality;
 mod machine;

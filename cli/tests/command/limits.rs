@@ -54,11 +54,11 @@ fn a_run_that_passes_its_bound_exits_with_4() {
 
     let words = || vec!["loop".into(), "1000".into()];
     let bytecode = strc_vm::Bytecode::new(&module);
-    assert_eq!(standalone(words(), &signature, |arguments, limits| bytecode.run(arguments, limits)), 4);
+    assert_eq!(standalone(words(), &signature, &|arguments, limits| bytecode.run(arguments, limits)), 4);
     #[cfg(feature = "jit")]
     {
         let (jit, shell) = (strc_jit::Jit::new(&module).unwrap(), Shell::new());
-        assert_eq!(standalone(words(), &signature, |arguments, limits| jit.run(arguments, limits)), 4);
+        assert_eq!(standalone(words(), &signature, &|arguments, limits| jit.run(arguments, limits)), 4);
         strc_jit::link(&strc_jit::object(&module, &signature).unwrap(), &shell.path("loop")).unwrap();
         shell.run("./loop 1000").fails(4, "passed its certified bound");
     }
