@@ -181,15 +181,15 @@ impl Forecaster<'_> {
         }
         let Instruction { targets, operation, operands } = self.tests.get(&condition.value()?)?.clone();
         let (a, b) = (self.trend(operands[0])?, self.trend(operands[1])?);
-        let is_even = |it: &Trend| it.slope.unsigned_abs().count_ones() <= 1;
-        (is_even(&a) && is_even(&b)).then_some(())?;
+        let is_shiftable = |it: &Trend| it.slope.unsigned_abs().count_ones() <= 1;
+        (is_shiftable(&a) && is_shiftable(&b)).then_some(())?;
         match (operation, wanted) {
             (Operation::Below, Some(true)) if b.slope == 0 => {
                 self.require(operation, a.first, b.first);
                 self.limit(a, if a.slope > 0 { b.first } else { Constant(0) });
             }
             (Operation::Checked(_), Some(true)) => {
-                let result = self.trend(targets[0].into()).filter(is_even)?;
+                let result = self.trend(targets[0].into()).filter(is_shiftable)?;
                 self.require(operation, a.first, b.first);
                 [a, b, result].into_iter().filter(|it| it.slope != 0).for_each(|it| self.limit_to_range(it));
             }

@@ -61,7 +61,7 @@ impl Cells {
 }
 
 pub fn keep_links(routine: &mut Routine) {
-    if !routine.instructions().any(|it| it.operation == Operation::Store(0)) {
+    if !routine.instructions().any(is_fill) {
         return;
     }
     let (flow, cells) = (Flow::new(&routine.blocks), Cells::new(routine));

@@ -28,10 +28,11 @@ impl Factor {
     }
 
     pub fn forms(&self) -> impl Iterator<Item = &Linear> {
-        match self {
-            Self::Plain(form) | Self::Positive(form) | Self::Bits(form) => [form, form].into_iter(),
-            Self::Doublings(limit, form) => [limit, form].into_iter(),
-        }
+        let (limit, form) = match self {
+            Self::Plain(form) | Self::Positive(form) | Self::Bits(form) => (None, form),
+            Self::Doublings(limit, form) => (Some(limit), form),
+        };
+        limit.into_iter().chain([form])
     }
 
     fn formula(&self, body: &Body, atoms: &Atoms) -> Formula {

@@ -11,18 +11,18 @@ use super::peel::{copy, is_small, redirect};
 pub fn unroll_halvings(core: &mut Core) -> bool {
     let count = core.functions.len();
     for id in (0..count as u32).map(FunctionId) {
-        let function = core.function(id).clone();
+        let function = core.function(id);
         let divides = |it: &Statement| matches!(it.operation, Operation::Primitive(Divide | Remainder | ShiftRight));
         let calls = || function.statements().filter(|it| it.operation == Operation::Call(id));
-        if !is_small(&function) || !function.statements().any(divides) {
+        if !is_small(function) || !function.statements().any(divides) {
             continue;
         }
         let passed = || calls().flat_map(|call| call.operands.iter().copied().zip(function.parameters.iter().copied()));
-        if passed().any(|(next, own)| is_euclidean(&function, next, own) || loses_a_share(&function, next, own)) {
+        if passed().any(|(next, own)| is_euclidean(function, next, own) || loses_a_share(function, next, own)) {
             let turn = copy(core, id);
             redirect(&mut core.functions[id.index()], id, turn);
         } else {
-            unroll_odd_turns(core, id, &function);
+            unroll_odd_turns(core, id);
         }
     }
     core.functions.len() > count
@@ -60,8 +60,9 @@ fn loses_a_share(function: &Function, next: Operand, own: Variable) -> bool {
 }
 
 /// An odd number less one is even, which no polyhedron can say. So such a call gets a turn that knows it.
-fn unroll_odd_turns(core: &mut Core, id: FunctionId, function: &Function) {
-    let mut pending: Vec<_> = function.blocks.iter().flat_map(|block| odd_arms(function, block)).collect();
+fn unroll_odd_turns(core: &mut Core, id: FunctionId) {
+    let function = &core.function(id).clone();
+    let mut pending: Vec<_> = function.blocks.iter().filter_map(|block| odd_arm(function, block)).collect();
     while let Some((odd, block)) = pending.pop() {
         pending.extend(children(&mut function.block(block).clone()).into_iter().map(|child| (odd, *child)));
         let is_even = |it: &Operand| definition(function, *it) == Some((Subtract, odd, Operand::Integer(1)));
@@ -91,7 +92,7 @@ fn parity_of(function: &Function, operand: Operand) -> Option<Operand> {
 }
 
 /// A number, and the arm of this block's exit that is taken only if it is odd. The test may have been made a `Bool`.
-fn odd_arms(function: &Function, block: &Block) -> Option<(Operand, BlockId)> {
+fn odd_arm(function: &Function, block: &Block) -> Option<(Operand, BlockId)> {
     match &block.exit {
         Exit::If { comparison, left, right: Operand::Integer(constant), yes, no } => {
             Some((parity_of(function, *left)?, if holds(*comparison, 0, *constant) { *no } else { *yes }))
@@ -101,7 +102,7 @@ fn odd_arms(function: &Function, block: &Block) -> Option<(Operand, BlockId)> {
             let Operation::Block(test) = statement.operation else { return None };
             let test = function.block(test);
             let Exit::If { yes, no, .. } = test.exit else { return None };
-            let (number, odd) = odd_arms(function, test)?;
+            let (number, odd) = odd_arm(function, test)?;
             let [if_odd, if_even] = [odd, if odd == yes { no } else { yes }].map(|it| constructor(function.block(it)));
             let if_odd = if_odd.filter(|own| if_even.is_some_and(|other| other != *own))?;
             let arm = arms.iter().find(|arm| arm.constructor == if_odd).map(|arm| arm.body);
