@@ -1,5 +1,36 @@
 //! Internal to strc, with no stable API: the bytecode and its interpreter.
+//!
+//! The bytecode is the low-level code for a machine whose registers are the slots of a frame. Each instruction is a
+//! Rust type, made of the types of its operands, so its handler decodes nothing.
 
-mod bytecode;
+mod assemble;
+mod code;
+mod dispatch;
+#[cfg(threaded)]
+mod fusion;
+mod instructions;
+mod state;
 
-pub use bytecode::Bytecode;
+use strc_optimiser::Module;
+use strc_runtime::{Limits, Machine, Outcome, Packed, Stop, Tables};
+
+pub struct Bytecode {
+    code: code::Linked,
+    tables: Tables,
+}
+
+impl Bytecode {
+    pub fn new(module: &Module) -> Self {
+        Self { code: assemble::assemble(module).link(), tables: module.tables.clone() }
+    }
+
+    pub fn run(&self, arguments: &[Packed], limits: Limits) -> Result<Outcome, Stop> {
+        let (machine, fuel) = Machine::start(&self.tables, arguments, limits)?;
+        dispatch::run(self, machine, fuel)
+    }
+}
+
+/// The bytecode of a module, as text.
+pub fn listing(module: &Module) -> String {
+    assemble::assemble(module).to_string()
+}

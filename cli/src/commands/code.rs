@@ -1,7 +1,6 @@
 //! The flags about generated code, which `run` and `build` share.
 
 use clap::{Args, ValueEnum};
-use strc_vm::Bytecode;
 
 use crate::{Error, ErrorKind, Program};
 
@@ -49,7 +48,7 @@ impl Generation {
             }
             Stage::Tree => strc_optimiser::tree(program.code()?, &self.options()),
             Stage::Ir => module()?.to_string(),
-            Stage::Bytecode => Bytecode::new(&module()?).to_string(),
+            Stage::Bytecode => strc_vm::listing(&module()?),
             #[cfg(feature = "jit")]
             Stage::Clif => strc_jit::clif(&module()?)?,
         }))
