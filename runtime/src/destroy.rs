@@ -14,7 +14,13 @@ const NONE: Cell = Cell(0);
 impl Machine<'_> {
     /// # Safety
     /// The caller owns the only reference to the cell.
-    pub(crate) unsafe fn destroy(&mut self, mut cell: Cell) {
+    #[inline]
+    pub(crate) unsafe fn destroy(&mut self, cell: Cell) {
+        // SAFETY: the caller's promise. Bytes hold no reference.
+        unsafe { if self.shape(cell.header()).stride == 1 { self.free_array(cell) } else { self.take_apart(cell) } }
+    }
+
+    unsafe fn take_apart(&mut self, mut cell: Cell) {
         let (mut waiting, mut done) = (NONE, 0);
         // SAFETY: each cell that is reached is ours alone, and so are the references in its counted words.
         unsafe {
@@ -41,7 +47,7 @@ impl Machine<'_> {
     #[inline]
     unsafe fn next_field(&mut self, cell: Cell, shape: &Shape, done: u32, waiting: &mut Cell) -> Option<Cell> {
         let mut dying = None;
-        // SAFETY: see `destroy`.
+        // SAFETY: see `take_apart`.
         unsafe {
             for (word, _) in (done + 1..).zip(&shape.counted[done as usize..]).filter(|(_, counted)| **counted) {
                 match (Cell::of(cell.get(word)), dying) {
@@ -62,15 +68,17 @@ impl Machine<'_> {
 
     unsafe fn next_item(&mut self, array: Cell, shape: &Shape, has_waited: bool, waiting: &mut Cell) -> Option<Cell> {
         let width = shape.counted.len() as u64;
-        // SAFETY: see `destroy`.
+        // SAFETY: see `take_apart`.
         unsafe {
             if !has_waited {
                 array.set(LENGTH, if shape.counted.contains(&true) { array.get(LENGTH) * width } else { 0 });
             }
+            let mut word = (array.get(LENGTH) % width) as usize;
             while let Some(position) = array.get(LENGTH).checked_sub(1) {
                 array.set(LENGTH, position);
-                let is_counted = width == 1 || shape.counted[(position % width) as usize];
-                match Cell::of(cursor(array).get(ITEMS)).filter(|_| is_counted) {
+                word = word.checked_sub(1).unwrap_or(shape.counted.len() - 1);
+                match Cell::of(cursor(array).get(ITEMS)).filter(|_| shape.counted[word]) {
+                    Some(item) if item.is_unique() && self.shape(item.header()).stride == 1 => self.free_array(item),
                     Some(item) if item.is_unique() => {
                         array.set(0, u64::from(array.header().0) << 32 | u64::from(ITEMS));
                         cursor(array).set(ITEMS, std::mem::replace(waiting, array).0);

@@ -54,6 +54,8 @@ pub enum Service {
     Join,
     LowBytes,
     WriteFloat,
+    /// Trades an array of bytes for the bytes of a text, given their header.
+    Adopt,
     /// Of an address and a size.
     ReadFloat,
     Power,
@@ -119,6 +121,7 @@ impl Machine<'_> {
                 Service::Join => self.join(header, Cell(second), third)?.0,
                 Service::LowBytes => self.low_bytes(header, Cell(second))?.0,
                 Service::WriteFloat => self.write_float(header, y)?.0,
+                Service::Adopt => self.adopt(Cell(first), Header(second as u32))?.0,
                 Service::ReadFloat => read_float(bytes(first, second)).to_bits(),
                 Service::Power => x.powf(y).to_bits(),
                 Service::ArcTangent => x.atan2(y).to_bits(),

@@ -99,6 +99,11 @@ impl Tables {
         self.lookup_register(self.lookups.len()) + words
     }
 
+    /// The entries of the table that starts at this register.
+    pub fn lookup(&self, first: u32) -> &[i64] {
+        &self.lookups[(first - self.lookup_register(0)) as usize / 256]
+    }
+
     pub(crate) fn lookup_register(&self, index: usize) -> u32 {
         self.constant_register(self.constants) + 256 * index as u32
     }

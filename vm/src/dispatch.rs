@@ -22,7 +22,7 @@ pub struct Threaded<I> {
 }
 
 pub fn run(bytecode: &Bytecode, machine: Machine, fuel: i64) -> Result<Outcome, Stop> {
-    let mut run = Run::new(machine, bytecode.code.start(), bytecode.code.margin, fuel)?;
+    let mut run = Run::new(bytecode, machine, fuel)?;
     let shared = &raw mut run;
     // SAFETY: the machine was made from the tables of this code, and the run stays where it is until it has ended.
     unsafe {

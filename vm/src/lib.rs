@@ -11,17 +11,18 @@ mod fusion;
 mod instructions;
 mod state;
 
-use strc_optimiser::Module;
+use strc_optimiser::low::{Module, Sweep};
 use strc_runtime::{Limits, Machine, Outcome, Packed, Stop, Tables};
 
 pub struct Bytecode {
     code: code::Linked,
     tables: Tables,
+    sweeps: Vec<Sweep>,
 }
 
 impl Bytecode {
     pub fn new(module: &Module) -> Self {
-        Self { code: assemble::assemble(module).link(), tables: module.tables.clone() }
+        Self { code: assemble::assemble(module).link(), tables: module.tables.clone(), sweeps: module.sweeps.clone() }
     }
 
     pub fn run(&self, arguments: &[Packed], limits: Limits) -> Result<Outcome, Stop> {

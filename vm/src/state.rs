@@ -1,9 +1,11 @@
 //! What an instruction works on: a few words that stay in the processor's registers, and the rest of the run.
 #![allow(unsafe_code)]
 
+use strc_optimiser::low::Sweep;
 use strc_runtime::cell::Cell;
 use strc_runtime::{Machine, Service, Stop, register};
 
+use crate::Bytecode;
 use crate::instructions::Slot;
 
 /// The most fuel that the handlers hold. They return to the loop for more, so even a compiler that left their calls as
@@ -37,6 +39,7 @@ pub type Flow<T = ()> = Result<T, Leave>;
 
 pub struct Run<'a> {
     pub machine: Machine<'a>,
+    pub sweeps: &'a [Sweep],
     /// The frames.
     stack: Vec<u64>,
     /// The words that a frame and the arguments of its calls may take.
@@ -49,11 +52,10 @@ pub struct Run<'a> {
 }
 
 impl<'a> Run<'a> {
-    pub fn new(machine: Machine<'a>, start: u64, margin: usize, fuel: i64) -> Result<Self, Stop> {
-        let (registers, given) = (machine.registers(), fuel.min(SLICE));
-        let state =
-            State { next: start, frame: Cell(0), last: 0, last_float: 0.0, fuel: given, registers, is_slow: false };
-        let mut run = Self { machine, stack: Vec::new(), margin, withheld: fuel - given, state, end: None };
+    pub fn new(Bytecode { code, sweeps, .. }: &'a Bytecode, machine: Machine<'a>, fuel: i64) -> Result<Self, Stop> {
+        let (next, margin, registers, given) = (code.start(), code.margin, machine.registers(), fuel.min(SLICE));
+        let state = State { next, frame: Cell(0), last: 0, last_float: 0.0, fuel: given, registers, is_slow: false };
+        let mut run = Self { machine, sweeps, stack: Vec::new(), margin, withheld: fuel - given, state, end: None };
         run.state.frame = run.make_room(0)?;
         Ok(run)
     }

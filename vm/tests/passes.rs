@@ -84,6 +84,19 @@ def main (k : Int) : Int = match (if k > 0 then Some (k * 2) else None) with | N
 def main (k : Int) : Int = three (\x. x * x) k", ["2"] => "256";
     sink_builds_a_cell_only_where_it_is_returned: "sink",
         r"def main (k : Int) : List Int = let xs = Cons k Nil in if k > 9 then Nil else if k > 5 then xs else Cons 1 xs", ["2"] => "[1, 2]";
+    inline_lets_a_closure_make_the_next_in_its_own_cell: "inline",
+        r"data Stream = Done | More (Int -o (Int, Stream))
+def main (n : Nat) : Int =
+  n (\next total s. match s with | Done -> total | More pull -> let (x, rest) = pull 0 in next (total + x) rest end)
+    (\total _. total) 0 (n (\next i. More (\_. (i, next (i + 1)))) (\_. Done) 1)", ["4"] => "10";
+    unboxing_waits_for_the_branch_that_computes: "unboxing",
+        r"def main (n : Nat) (k : Int) : List Int =
+  n (\xs. match xs with | Nil -> Nil | Cons x rest -> if k > 0 then Cons (x + k) rest else Cons x (Cons x rest) end)
+    [0x7ffffffffffffff0]", ["2", "3"] => "[9223372036854775798]";
+    batches_add_up_their_sums_over_bytes_in_one_word: "batches",
+        r"def main (text : Bytes) : (Int, Int) =
+  text (\c next spaces total. next (if c == ' ' then spaces + 1 else spaces) (total + c)) (\spaces total. (spaces, total)) 0 0",
+        ["a b c d e f g h i"] => "(8, 1165)";
     borrow_walks_a_shared_list_without_counts: "borrow",
         r"def main (n : Nat) (xs : Seq Int) : Int =
   let row = xs Cons Nil in

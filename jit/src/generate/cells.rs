@@ -180,14 +180,16 @@ impl Writer<'_> {
             unique(self);
             return;
         }
-        let is_unique = self.is_unique(cell);
-        self.either(is_unique, unique, |this| {
+        let shared = |this: &mut Self| {
             for field in kept[1..].iter().filter(|field| **field != Operand::Absent) {
                 let field = this.operand(*field);
                 this.duplicate(field);
             }
             this.remove_reference(cell)
-        });
+        };
+        let is_unique = self.is_unique(cell);
+        let is_shared = self.builder.ins().icmp_imm_u(IntCC::Equal, is_unique, 0);
+        self.either(is_shared, shared, unique);
     }
 
     pub(super) fn tag(&mut self, integer: Value) -> Value {

@@ -4,7 +4,7 @@ use cranelift::frontend::Switch;
 use cranelift::prelude::{Block, InstBuilder, IntCC, TrapCode, Type, Value, Variable};
 use cranelift_module::FuncId;
 use strc_optimiser::low::{
-    self, Callee, Class, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer,
+    self, Callee, Class, Exit, FEW_KEYS, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer,
 };
 use strc_runtime::cell::{CODE, Header};
 use strc_runtime::native::OUT_OF_STACK;
@@ -13,9 +13,6 @@ use strc_runtime::{Service, register};
 
 use super::writer::{TRUSTED, When};
 use super::{FLOAT, WORD, Writer, own_signature};
-
-/// Up to this many comparisons cost less than a jump through a table.
-const FEW_CASES: usize = 6;
 
 /// A function, or the address of one.
 enum Code {
@@ -128,6 +125,12 @@ impl Writer<'_> {
                 let results = self.checked(operator, operands);
                 return self.define(function, targets, &results);
             }
+            Operation::Sweep(index) => {
+                let operands = self.operands(operands);
+                let results = self.sweep(&self.module.sweeps[index as usize], &operands);
+                return self.define(function, targets, &results);
+            }
+            Operation::SweepsSearches => self.constant(1),
             Operation::Float(operator) => self.float(operator, operands),
             Operation::FloatCompare(comparison) => self.compare_floats(comparison, operands),
             Operation::Field(_, word) => {
@@ -227,8 +230,13 @@ impl Writer<'_> {
                 let arity = self.role(closure);
                 self.builder.ins().icmp_imm_u(IntCC::Equal, arity, given as i64)
             };
-            let fallback = self.address(self.names.functions[self.module.fallbacks[given].0]);
-            code = self.builder.ins().select(fits, code, fallback);
+            let fallback = self.names.functions[self.module.fallbacks[given].0];
+            code = if given == 0 {
+                let fallback = self.address(fallback);
+                self.builder.ins().select(fits, code, fallback)
+            } else {
+                self.detour(fits, When::RarelyFalse, [code], |this| [this.address(fallback)])[0]
+            };
         }
         (Code::At(code), arguments)
     }
@@ -300,7 +308,7 @@ impl Writer<'_> {
     }
 
     fn switch(&mut self, key: Value, cases: &[(u32, Block)], otherwise: Block) {
-        if cases.len() > FEW_CASES {
+        if cases.len() > FEW_KEYS {
             let mut switch = Switch::new();
             cases.iter().for_each(|(case, block)| switch.set_entry((*case).into(), *block));
             return switch.emit(&mut self.builder, key, otherwise);
@@ -316,7 +324,10 @@ impl Writer<'_> {
 
     fn branch(&mut self, test: Test, value: Value, holds: Block, fails: Block) {
         let (condition, then, otherwise) = match test {
-            Test::True => (value, holds, fails),
+            // Cranelift puts the second target next. A sized program's blocks are laid out with that in mind, and in a
+            // stratified one it is the first that goes on with a loop.
+            Test::True if self.module.tables.sized.is_some() => (value, holds, fails),
+            Test::True => (self.builder.ins().icmp_imm_u(IntCC::Equal, value, 0), fails, holds),
             Test::Cell => (self.is_immediate(value), fails, holds),
             Test::Thunk => {
                 let cell = self.builder.create_block();

@@ -32,15 +32,18 @@ impl Writer<'_> {
 
     pub(super) fn compare_floats(&mut self, comparison: Operator, operands: &[Operand]) -> Value {
         let (a, b) = (self.typed(operands[0], FLOAT), self.typed(operands[1], FLOAT));
-        let condition = match comparison {
-            Operator::Equal => FloatCC::Equal,
-            Operator::Less => FloatCC::LessThan,
-            Operator::LessOrEqual => FloatCC::LessThanOrEqual,
-            Operator::Greater => FloatCC::GreaterThan,
-            Operator::GreaterOrEqual => FloatCC::GreaterThanOrEqual,
-            _ => FloatCC::NotEqual,
-        };
-        let holds = self.builder.ins().fcmp(condition, a, b);
+        let holds = self.builder.ins().fcmp(float_condition(comparison), a, b);
         self.builder.ins().uextend(WORD, holds)
+    }
+}
+
+pub fn float_condition(comparison: Operator) -> FloatCC {
+    match comparison {
+        Operator::Equal => FloatCC::Equal,
+        Operator::Less => FloatCC::LessThan,
+        Operator::LessOrEqual => FloatCC::LessThanOrEqual,
+        Operator::Greater => FloatCC::GreaterThan,
+        Operator::GreaterOrEqual => FloatCC::GreaterThanOrEqual,
+        _ => FloatCC::NotEqual,
     }
 }

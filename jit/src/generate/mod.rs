@@ -10,6 +10,7 @@ mod cells;
 mod control;
 mod floats;
 mod sinking;
+mod sweeps;
 mod writer;
 
 use std::fmt::Write;

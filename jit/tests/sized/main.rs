@@ -6,3 +6,4 @@ mod generate;
 mod oracle;
 mod primitives;
 mod programs;
+mod sweeps;

@@ -8,12 +8,12 @@ use strc_frontend::Source;
 use strc_kernel::sized::Core;
 use strc_optimiser::Options;
 use strc_optimiser::low::{Instruction, Operation};
-use strc_runtime::{Flat, Interrupt, Limits, Outcome, Packed, Stop};
+use strc_runtime::{Flat, Interrupt, Limits, Outcome, Packed, Service, Stop};
 use strc_sizes::reference::Value;
 
 use crate::oracle::{Engines, ROOMY, agree, pack};
 
-fn core(text: &str) -> Core {
+pub fn core(text: &str) -> Core {
     let source = Source { name: "test".into(), text: text.into() };
     let mut core =
         strc_frontend::sized::core_of(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"));
@@ -21,7 +21,7 @@ fn core(text: &str) -> Core {
     core
 }
 
-fn list(items: &[i64]) -> Value {
+pub fn list(items: &[i64]) -> Value {
     Value::list(items.iter().copied().map(Value::Integer).collect())
 }
 
@@ -33,7 +33,7 @@ fn results(text: &str, lists: &[&[i64]]) -> Vec<String> {
 }
 
 /// How many instructions of the optimised program pass the test.
-fn count(text: &str, test: impl Fn(Operation) -> bool) -> usize {
+pub fn count(text: &str, test: impl Fn(Operation) -> bool) -> usize {
     let module = strc_optimiser::sized::compile(&core(text), &Options::default()).unwrap();
     let instructions = module.functions.iter().flat_map(|it| &it.blocks).flat_map(|it| &it.instructions);
     instructions.filter(|Instruction { operation, .. }| test(*operation)).count()
@@ -114,6 +114,26 @@ fn a_slice_keeps_the_text_that_it_was_cut_from() {
         import base.text
         def main (xs : List Int) : List Text = map (\x. slice (text.append "ab" "cd") x (x + 2)) xs"#;
     assert_eq!(results(text, &[&[0, 2], &[3]]), [r#"["ab", "cd"]"#, "failed"]);
+}
+
+#[test]
+fn an_array_that_only_becomes_a_text_holds_bytes() {
+    let text = |also: &str| {
+        format!(
+            r#"import base.array
+            import base.list
+            import base.text
+            def main (xs : List Int) : (List Int, List Int, Int) =
+              let bytes = fold array.push (array.make 2 321) xs in
+              let before = text.from_array bytes in
+              (text.to_bytes before, text.to_bytes (text.from_array (array.set bytes 0 7)), {also})"#
+        )
+    };
+    let widens = |operation| operation == Operation::Serve(Service::LowBytes);
+    assert_eq!(results(&text("0"), &[&[-1, 256]]), ["([65, 65, 255, 0], [7, 65, 255, 0], 0)"]);
+    assert_eq!(count(&text("0"), widens), 0);
+    assert_eq!(results(&text("array.get bytes 1"), &[&[-1]]), ["([65, 65, 255], [7, 65, 255], 321)"]);
+    assert_ne!(count(&text("array.get bytes 1"), widens), 0);
 }
 
 #[test]

@@ -6,9 +6,11 @@ use std::mem::take;
 
 use rustc_hash::FxHashMap;
 use strc_kernel::Operator::{Add, Greater, NotEqual, Subtract};
+use strc_runtime::Tables;
 
 use super::Operand::Constant;
 use super::graph::tidy;
+use super::lanes::pack_sums;
 use super::tallies::tally;
 use super::{Block, Class, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer, operands};
 use crate::Few;
@@ -16,11 +18,12 @@ use crate::Few;
 /// The most instructions of a batch.
 const LONGEST: usize = 96;
 
-pub fn add_batches(function: &mut Function) {
+pub fn add_batches(function: &mut Function, tables: &mut Tables) {
     let Some((turn, ends)) = counting_turn(function) else { return };
     let Some(turns) = [8, 4].into_iter().find(|turns| turns * turn.instructions.len() <= LONGEST) else { return };
     let mut batch = repeat(function, &turn, turns);
     tally(&mut batch, || function.fresh(Class::Raw));
+    pack_sums(function, &mut batch, tables);
 
     let mut instructions = Vec::new();
     let distance = function.push_raw(&mut instructions, Operation::Binary(Subtract), &ends);

@@ -10,6 +10,8 @@ mod borrow;
 mod charges;
 mod counts;
 pub(crate) mod graph;
+mod inline;
+mod lanes;
 mod liveness;
 mod locality;
 mod loops;
@@ -19,10 +21,12 @@ mod prefetch;
 mod print;
 mod reuse;
 mod select;
+mod sweep;
 mod tabulate;
 pub(crate) mod tallies;
 mod thread;
 mod ticks;
+mod unboxing;
 mod unroll;
 mod verify;
 
@@ -32,6 +36,7 @@ use strc_runtime::sized::Cause;
 
 pub use liveness::{Live, live_in_blocks, live_on_entry};
 pub use operation::{Element, FloatOperator, Operation};
+pub use sweep::{LONGEST_SWEEP, Lane, Sweep};
 pub use verify::{Flaw, Level, Malformed};
 
 pub use crate::tree::Item;
@@ -45,6 +50,7 @@ pub struct Module {
     /// By number of arguments, the function that applies a closure of another arity. At 0, it forces a shared thunk.
     pub fallbacks: Vec<FunctionId>,
     pub tables: Tables,
+    pub sweeps: Vec<Sweep>,
     /// False only after [`Module::without_steps`].
     pub counts_steps: bool,
 }
@@ -122,6 +128,9 @@ pub struct Exit {
     pub targets: Few<usize>,
 }
 
+/// The engines test up to this many keys of a switch in turn, so those need not lie close together.
+pub const FEW_KEYS: usize = 6;
+
 /// Only a jump passes arguments to a block.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub enum Transfer {
@@ -152,6 +161,8 @@ impl Module {
         passes.each("lower", |_, function, _| graph::tidy(function));
         let mut husks = FxHashMap::default();
         if optimise {
+            inline::inline_small_functions(&mut passes.module.functions);
+            passes.done("inline");
             borrow::lend_arguments(&mut passes.module.functions)?;
             graph::remove_unused_functions(passes.module);
             passes.done("borrow");
@@ -162,6 +173,7 @@ impl Module {
             passes.each("select", |_, function, _| select::replace_branches(function));
             passes.each("tabulate", |_, function, tables| tabulate::tabulate(function, tables));
             passes.each("charges", |_, function, _| charges::merge_charges(function));
+            passes.each("unboxing", |_, function, _| unboxing::sink_unboxing(function));
             for (id, function) in passes.module.functions.iter_mut().enumerate() {
                 husks.insert(id, reuse::pair_cells(function)?);
             }
@@ -176,7 +188,7 @@ impl Module {
         if optimise {
             passes.each("prefetch", |_, function, _| prefetch::prefetch_held_cells(function));
             passes.each("locality", |_, function, _| locality::report_walks(function));
-            passes.each("batches", |_, function, _| batches::add_batches(function));
+            passes.each("batches", |_, function, tables| batches::add_batches(function, tables));
             passes.each("turns", |_, function, _| unroll::unroll(function));
             passes.each("ticks", |_, function, _| ticks::gather_ticks(function));
             passes.each("thread", |_, function, _| thread::thread_jumps(function));

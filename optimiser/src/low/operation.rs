@@ -81,6 +81,10 @@ pub enum Operation {
     Find,
     /// Of two addresses and a size: the first index at which their bytes differ, or the size.
     Mismatch,
+    /// Whether the engine has sweeps that stop. Most searches are short, so those must cost little to start.
+    SweepsSearches,
+    /// That of the module's [sweeps](super::Sweep) which has this index.
+    Sweep(u32),
     /// It always has three operands. Those that trade an array consume it.
     Serve(Service),
     /// A word of a cell that has this header. No count changes.
@@ -142,7 +146,8 @@ impl Operation {
             Own(_)
             | Emit(self::Item::Value)
             | Reserve
-            | Serve(Service::Extend | Service::Repeat | Service::Lengthen) => operand == 0,
+            | Sweep(_)
+            | Serve(Service::Extend | Service::Repeat | Service::Lengthen | Service::Adopt) => operand == 0,
             Store(_) => operand == 1,
             SetElement(_) => operand == 2,
             _ => false,

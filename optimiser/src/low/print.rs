@@ -11,7 +11,7 @@ impl fmt::Display for Module {
             let role = if index == self.entry.0 { " (entry)" } else { "" };
             write!(out, "{}function f{index}{role}\n{function}", if index > 0 { "\n" } else { "" })?;
         }
-        Ok(())
+        self.sweeps.iter().enumerate().try_for_each(|(index, sweep)| writeln!(out, "\nsweep({index}) = {sweep:?}"))
     }
 }
 

@@ -61,7 +61,7 @@ fn candidates(function: &Function) -> Result<Vec<Candidate>, CompileError> {
         let mut lost = Vec::new();
         for (position, Instruction { targets, operation, operands }) in block.instructions.iter().enumerate() {
             match *operation {
-                Operation::Unpack(header) if header.role() == Header::DATA && last_uses.contains(&targets[0]) => {
+                Operation::Unpack(header) if header.role() != Header::THUNK && last_uses.contains(&targets[0]) => {
                     lost.extend(available.drain(..available.len().saturating_sub(REMEMBERED)));
                     available.push(candidates.len());
                     let fields = targets.to_vec();
@@ -73,10 +73,17 @@ fn candidates(function: &Function) -> Result<Vec<Candidate>, CompileError> {
                         goes_unused: false,
                     });
                 }
-                Operation::Construct(_) if function.class(targets[0]) == Class::Counted => {
-                    let fitting =
-                        (0..available.len()).filter(|it| candidates[available[*it]].fields.len() == operands.len());
-                    let kept = |it: usize| unchanged(&candidates[available[it]].fields, operands).count();
+                Operation::Construct(header) if function.class(targets[0]) == Class::Counted => {
+                    // A closure is often shared, unless it is a link of a chain that makes the next like itself.
+                    let is_link = |it: &Candidate| it.header == header && header.role() != Header::DATA;
+                    let fits = |it: &Candidate| {
+                        it.fields.len() == operands.len() && (it.header.role() == Header::DATA || is_link(it))
+                    };
+                    let fitting = (0..available.len()).filter(|it| fits(&candidates[available[*it]]));
+                    let kept = |it: usize| {
+                        let candidate = &candidates[available[it]];
+                        unchanged(&candidate.fields, operands).count() + usize::from(is_link(candidate))
+                    };
                     let Some((kept, best)) = fitting.map(|it| (kept(it), it)).max() else { continue };
                     let candidate = &mut candidates[available.remove(best)];
                     candidate.heirs.push((index, position));

@@ -16,14 +16,14 @@ use crate::arithmetic::evaluate;
 /// The fewest instructions that a table must stand for.
 const LEAST_WORK: u32 = 3;
 /// The most tables in a program, since each run begins by copying them.
-const MOST_TABLES: usize = 32;
+pub const MOST_TABLES: usize = 32;
 /// The most values of a function that are followed.
 const MOST_VALUES: usize = 2_000;
 
 /// A value as a function of one byte.
-struct Column {
-    byte: Value,
-    entries: Vec<i64>,
+pub struct Column {
+    pub byte: Value,
+    pub entries: Vec<i64>,
     work: u32,
 }
 
@@ -41,14 +41,14 @@ pub fn tabulate(function: &mut Function, tables: &mut Tables) {
                     total = function.fresh(Class::Raw);
                     let sum =
                         Instruction::new(&[total], Operation::Binary(Operator::Add), &[earlier.into(), steps.into()]);
-                    columns.extend(column(&sum, &columns).map(|column| (total, column)));
+                    columns.extend(column(&sum, &columns, tables).map(|column| (total, column)));
                     instructions.remove(position);
                     instructions.push(sum);
                     instruction.operands[0] = total.into();
                 }
                 charge = Some((instructions.len(), total));
             } else if columns.len() < MOST_VALUES {
-                columns.extend(column(&instruction, &columns).map(|column| (instruction.targets[0], column)));
+                columns.extend(column(&instruction, &columns, tables).map(|column| (instruction.targets[0], column)));
             }
             instructions.push(instruction);
         }
@@ -75,7 +75,7 @@ pub fn tabulate(function: &mut Function, tables: &mut Tables) {
     tidy(function);
 }
 
-fn column(instruction: &Instruction, columns: &FxHashMap<Value, Column>) -> Option<Column> {
+pub fn column(instruction: &Instruction, columns: &FxHashMap<Value, Column>, tables: &Tables) -> Option<Column> {
     let Instruction { targets, operation, operands } = instruction;
     if *operation == Operation::Item(Item::Byte) {
         return Some(Column { byte: targets[0], entries: (0..256).collect(), work: 0 });
@@ -91,6 +91,7 @@ fn column(instruction: &Instruction, columns: &FxHashMap<Value, Column>) -> Opti
         match *operation {
             Operation::Binary(operator) => Some(evaluate(operator, operand(0), operand(1))),
             Operation::Select => Some(operand(if operand(0) != 0 { 1 } else { 2 })),
+            Operation::Lookup(first) => tables.lookup(first).get(usize::try_from(operand(0)).ok()?).copied(),
             _ => None,
         }
     };

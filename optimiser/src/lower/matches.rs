@@ -5,8 +5,10 @@ use strc_runtime::cell::Header;
 
 use super::Lowering;
 use super::body::Destination;
-use crate::low::{Class, Operand, Operation, Test, Transfer};
+use crate::low::{Class, FEW_KEYS, Operand, Operation, Test, Transfer};
 use crate::tree::{Atom, Data, Match, deep};
+
+const FEW_ARMS: usize = FEW_KEYS + 1;
 
 impl<'a> Lowering<'a> {
     pub(super) fn case_analysis(&mut self, choice: &'a Match, scrutinee: Atom, destination: Destination) {
@@ -53,14 +55,31 @@ impl<'a> Lowering<'a> {
         let is_cell = |index: &u32| !self.layouts.constructors(data)[*index as usize].is_empty();
         let (cells, immediates): (Vec<_>, Vec<_>) = keys.iter().copied().partition(is_cell);
         if immediates.is_empty() {
-            return self.select_arm(keys, |this| this.cell_index(data, value));
+            return self.select_cell(data, keys, value);
         }
         let [cell, immediate] = self.out.branch(Test::Cell, value);
         self.out.enter(cell);
-        let mut cells = self.select_arm(&cells, |this| this.cell_index(data, value)).into_iter();
+        let mut cells = self.select_cell(data, &cells, value).into_iter();
         self.out.enter(immediate);
-        let mut immediates = self.select_arm(&immediates, |this| this.out.raw(Operation::Untag, &[value])).into_iter();
+        let mut immediates = self.select_immediate(&immediates, value).into_iter();
         keys.iter().filter_map(|key| if is_cell(key) { cells.next() } else { immediates.next() }).collect()
+    }
+
+    fn select_cell(&mut self, data: Data, keys: &[u32], cell: Operand) -> Vec<usize> {
+        if keys.len() > FEW_ARMS {
+            return self.select_arm(keys, |this| this.cell_index(data, cell));
+        }
+        let headers: Vec<_> =
+            keys.iter().map(|key| self.shapes.constructor(self.layouts, data.constructor(*key)).0).collect();
+        self.select_arm(&headers, |this| this.out.raw(Operation::Header, &[cell]))
+    }
+
+    fn select_immediate(&mut self, keys: &[u32], value: Operand) -> Vec<usize> {
+        if keys.len() > FEW_ARMS {
+            return self.select_arm(keys, |this| this.out.raw(Operation::Untag, &[value]));
+        }
+        let words: Vec<_> = keys.iter().map(|key| 2 * key + 1).collect();
+        self.select_arm(&words, |this| this.out.raw(Operation::Binary(Operator::Add), &[value, Operand::Constant(0)]))
     }
 
     fn cell_index(&mut self, data: Data, cell: Operand) -> Operand {

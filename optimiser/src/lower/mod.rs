@@ -60,8 +60,15 @@ pub fn lower(
         CompileError::admit("the instructions of a program", instructions, MOST_INSTRUCTIONS)?;
     }
     let fallbacks = lowering.fallbacks();
-    Module { functions: lowering.functions, entry, fallbacks, tables: lowering.shapes.tables, counts_steps: true }
-        .finish(options.optimise, observe)
+    Module {
+        functions: lowering.functions,
+        entry,
+        fallbacks,
+        tables: lowering.shapes.tables,
+        sweeps: Vec::new(),
+        counts_steps: true,
+    }
+    .finish(options.optimise, observe)
 }
 
 /// What a function is made from.

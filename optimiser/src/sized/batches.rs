@@ -3,6 +3,8 @@
 //! The copy runs for as many turns as the [forecast](super::forecast) allows. The loop itself takes the rest, so it
 //! still ends or fails just where it did, with the same steps.
 
+use std::mem::take;
+
 use rustc_hash::FxHashSet;
 use strc_runtime::Service;
 
@@ -11,58 +13,93 @@ use super::flow::Flow;
 use super::forecast::{Forecast, Guard, forecast};
 use super::layouts::Layouts;
 use super::routine::{Kind, Routine, block, jump, work};
+use super::sweeps::{self, Site, is_long, sweeps_searches};
 use crate::Few;
 use crate::Operator::{Add, And, Multiply, NotEqual};
 use crate::low::Operand::Constant;
-use crate::low::{Block, Exit, Instruction, Operand, Operation, Test, Transfer, Value, operands};
+use crate::low::{Exit, Instruction, Operand, Operation, Sweep, Value, operands};
 
 /// The most size of all the turns of a batch, and of a batch of one.
 const LONGEST: usize = 80;
 const LONGEST_TURN: usize = 160;
 
 /// `body` has the blocks of an innermost loop, and `originals` has those with the failures that they lead to.
+/// Returns whether the loop got batches.
 pub fn add_batches(
     routine: &mut Routine,
     layouts: &Layouts,
     flow: &Flow,
     body: &[usize],
     originals: &Blocks,
+    sweeps: &mut Vec<Sweep>,
 ) -> Option<()> {
-    let head = body[0];
-    let mut forecast = forecast(routine, flow, body)?;
-    let mut turn = decided(originals, &forecast)?;
+    let (head, mut forecast) = (body[0], forecast(routine, flow, body)?);
+    let plan = sweeps::plan(routine, layouts, &forecast, body);
+    let first = routine.add_block(block(forecast.start.clone(), Vec::new(), Exit::default()));
+    let enter = |routine: &mut Routine, entry| {
+        flow.predecessors[head]
+            .iter()
+            .filter(|it| **it < head)
+            .for_each(|it| routine.blocks[*it].exit.targets[0] = entry)
+    };
+    let mut arguments = operands(&forecast.start);
+    let Some(mut turn) = decided(originals, &forecast) else {
+        // A search has no batches, but a sweep can pass over the turns that find nothing.
+        let plan = plan.filter(|plan| plan.sweep.stop.is_some() && !forecast.skips_first)?;
+        let (is_swept, is_long) =
+            (sweeps_searches(routine), is_long(routine, take(&mut forecast.code), forecast.turns));
+        let guards = [is_swept].into_iter().chain(take(&mut forecast.guards)).chain([is_long]);
+        let at = guards.fold(first, |at, guard| guard.place(routine, at, jump(head, &arguments)));
+        let site =
+            Site { forecast: &forecast, arguments: &arguments, turns: forecast.turns, appended: None, onward: head };
+        plan.write(routine, sweeps, at, site);
+        enter(routine, first);
+        return None;
+    };
     let size: usize = turn.iter().filter(|it| !it.1.fails()).map(|it| work(&it.1)).sum();
     let size = size.saturating_sub(forecast.outcomes.len());
     let batch = [8, 4, 2].into_iter().find(|turns| turns * size <= LONGEST).unwrap_or(1) as i64;
     (size <= LONGEST_TURN).then_some(())?;
 
-    let (start, code) = (forecast.start, &mut forecast.code);
-    let first = routine.add_block(block(start.clone(), Vec::new(), Exit::default()));
+    let code = &mut forecast.code;
     let turns = routine.binary(code, And, forecast.turns, Constant(-batch));
     let condition = routine.binary(code, NotEqual, turns, Constant(0));
-    forecast.guards.push(Guard { code: std::mem::take(code), condition, is: true });
-    let mut arguments = operands(&start);
-    let mut last = forecast.guards.drain(..).fold(first, |at, it| guard(routine, at, it, jump(head, &arguments)));
-    if let Some(append) = sole_append(&turn, &forecast.path, layouts) {
-        let lengthening = lengthen(routine, &mut turn, append, &mut arguments, [turns, Constant(batch)]);
-        last = guard(routine, last, lengthening, jump(head, &arguments));
-    }
+    forecast.guards.push(Guard { code: take(code), condition, is: true });
+    let mut last = forecast.guards.drain(..).fold(first, |at, guard| guard.place(routine, at, jump(head, &arguments)));
+    let appended = sole_append(&turn, &forecast.path, layouts).map(|append| {
+        let (lengthening, index) = lengthen(routine, &mut turn, append, &mut arguments, [turns, Constant(batch)]);
+        last = lengthening.place(routine, last, jump(head, &arguments));
+        index
+    });
 
-    let ((position, slope), mut code) = (forecast.counter, Vec::new());
+    let ((position, slope), mut code) = (forecast.counters[0], Vec::new());
     let distance = routine.binary(&mut code, Multiply, turns, Constant(slope));
     let end = routine.binary(&mut code, Add, arguments[position], distance);
-    let (next, mut test): (Few<_>, _) = (start.iter().map(|it| routine.fresh_like(*it)).collect(), Vec::new());
-    let latch = routine.add_block(block(next.clone(), Vec::new(), Exit::default()));
-    let batches = (0..batch).fold(latch, |after, _| copy(routine, &turn, after));
-    let condition = routine.binary(&mut test, NotEqual, next[position].into(), end);
-    let again = guard(routine, latch, Guard { code: test, condition, is: true }, jump(head, &operands(&next)));
-    routine.blocks[again].exit = jump(batches, &operands(&next));
-    routine.blocks[last] = block(Few::new(), code, jump(batches, &arguments));
+    let add_latch = |routine: &mut Routine| {
+        let next = forecast.start.iter().map(|it| routine.fresh_like(*it)).collect();
+        routine.add_block(block(next, Vec::new(), Exit::default()))
+    };
+    let mut latches = vec![add_latch(routine)];
+    let batches = (0..batch).fold(latches[0], |after, _| copy(routine, &turn, after));
+    match plan.filter(|plan| plan.sweep.stop.is_none() && plan.appends() == appended.is_some()) {
+        Some(plan) => {
+            // A second way into the batches' own latch would give their loop two heads.
+            latches.push(add_latch(routine));
+            let at = is_long(routine, code, turns).place(routine, last, jump(batches, &arguments));
+            let site = Site { forecast: &forecast, arguments: &arguments, turns, appended, onward: latches[1] };
+            plan.write(routine, sweeps, at, site);
+        }
+        None => routine.blocks[last] = block(Few::new(), code, jump(batches, &arguments)),
+    }
+    for latch in latches {
+        let (next, mut code) = (operands(&routine.blocks[latch].parameters), Vec::new());
+        let condition = routine.binary(&mut code, NotEqual, next[position], end);
+        let again = Guard { code, condition, is: true }.place(routine, latch, jump(head, &next));
+        routine.blocks[again].exit = jump(batches, &next);
+    }
 
     let entry = if forecast.skips_first { copy(routine, originals, first) } else { first };
-    for before in flow.predecessors[head].iter().filter(|it| **it < head) {
-        routine.blocks[*before].exit.targets[0] = entry;
-    }
+    enter(routine, entry);
     Some(())
 }
 
@@ -101,15 +138,6 @@ fn is_read(blocks: &Blocks, value: Value, except: usize) -> bool {
     })
 }
 
-/// Ends a block with a guard. Returns the block that follows if it holds.
-fn guard(routine: &mut Routine, at: usize, Guard { code, condition, is }: Guard, otherwise: Exit) -> usize {
-    let [holds, fails] = [Exit::default(), otherwise].map(|exit| routine.add_block(Block { exit, ..Block::default() }));
-    let targets = if is { [holds, fails] } else { [fails, holds] };
-    routine.blocks[at].instructions = code;
-    routine.blocks[at].exit = Exit::new(Transfer::Branch(Test::True), &[condition], &targets);
-    holds
-}
-
 /// Where in a turn an array gets an item, and the position of that array among the loop's parameters.
 struct Append {
     block: usize,
@@ -136,13 +164,14 @@ fn sole_append(turn: &Blocks, path: &[usize], layouts: &Layouts) -> Option<Appen
 }
 
 /// Gives the array all its new items at once, so that a turn only writes one. The guard holds if there was room.
+/// It also returns the index of the next item.
 fn lengthen(
     routine: &mut Routine,
     turn: &mut Blocks,
     append: Append,
     arguments: &mut [Operand],
     [turns, spare]: [Operand; 2],
-) -> Guard {
+) -> (Guard, Value) {
     let (array, index, mut code) = (arguments[append.position], routine.fresh(Kind::Raw), Vec::new());
     code.push(Instruction::new(&[index], Operation::Length, &[array]));
     let longer =
@@ -158,5 +187,5 @@ fn lengthen(
         write.operands.insert(1, index.into());
     }
     instructions.push(Instruction::new(&[index], Operation::Binary(Add), &[index.into(), Constant(1)]));
-    Guard { code, condition, is: true }
+    (Guard { code, condition, is: true }, index)
 }

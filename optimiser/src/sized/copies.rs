@@ -7,7 +7,7 @@ use super::flow::Flow;
 use super::layouts::Layouts;
 use super::routine::{Routine, work};
 use super::tidy::repair;
-use crate::low::{Block, Instruction, Operand, Operation};
+use crate::low::{Block, Instruction, Operand, Operation, Sweep};
 
 /// The most size of all the turns of one loop, and of a routine that grows at all.
 const LONGEST: usize = 72;
@@ -39,7 +39,7 @@ fn blocks(routine: &Routine, indices: impl IntoIterator<Item = usize>) -> Blocks
 ///
 /// They then pay their steps and check the fuel once between them, and each sees what the one before has stored and
 /// tested. Every copy keeps its own exits, so nothing need be known of the number of turns.
-pub fn unroll(routine: &mut Routine, layouts: &Layouts) {
+pub fn unroll(routine: &mut Routine, layouts: &Layouts, sweeps: &mut Vec<Sweep>) {
     use Operation::*;
     if !routine.has_loop() || routine.size() > FULL {
         return;
@@ -58,7 +58,7 @@ pub fn unroll(routine: &mut Routine, layouts: &Layouts) {
         let turns = [4, 2].into_iter().find(|turns| turns * size <= LONGEST).unwrap_or(1);
         let failures = all().flat_map(|block| block.exit.targets.clone()).filter(|it| routine.blocks[*it].fails());
         let originals = blocks(routine, body.iter().copied().chain(failures));
-        if add_batches(routine, layouts, &flow, body, &originals).is_some() {
+        if add_batches(routine, layouts, &flow, body, &originals, sweeps).is_some() {
             continue;
         }
         let second = (1..turns).fold(head, |next, _| copy(routine, &originals, next));

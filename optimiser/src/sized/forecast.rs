@@ -15,17 +15,17 @@ use crate::Few;
 use crate::Operator::{self, *};
 use crate::arithmetic::{mirrored, negated};
 use crate::low::Operand::Constant;
-use crate::low::{Exit, Instruction, Operand, Operation, Test, Transfer, Value};
+use crate::low::{Block, Exit, Instruction, Operand, Operation, Test, Transfer, Value};
 
 /// No counter comes round to where it began in this many turns of this slope.
 const MOST_TURNS: i64 = 1 << 44;
 const STEEPEST: u64 = 1 << 16;
 
 #[derive(Clone, Copy)]
-struct Trend {
+pub struct Trend {
     /// The value in the first turn.
-    first: Operand,
-    slope: i64,
+    pub first: Operand,
+    pub slope: i64,
 }
 
 /// Code to run before the loop, after which the condition must come out as `is`.
@@ -46,18 +46,40 @@ pub struct Forecast {
     pub outcomes: FxHashMap<usize, usize>,
     /// The blocks that each of those turns passes.
     pub path: Vec<usize>,
-    /// The position of a parameter that counts, and its slope.
-    pub counter: (usize, i64),
+    /// The position of each parameter that counts, and its slope. There is at least one.
+    pub counters: Vec<(usize, i64)>,
     /// Whether it has guessed that some test is only there for the first turn.
     pub skips_first: bool,
+    /// The values that the loop defines.
+    inner: FxHashSet<Value>,
+    trends: FxHashMap<Value, Trend>,
+}
+
+impl Guard {
+    /// Ends a block with it. Returns the block that follows if it holds.
+    pub fn place(self, routine: &mut Routine, at: usize, otherwise: Exit) -> usize {
+        let [holds, fails] =
+            [Exit::default(), otherwise].map(|exit| routine.add_block(Block { exit, ..Block::default() }));
+        let targets = if self.is { [holds, fails] } else { [fails, holds] };
+        routine.blocks[at].instructions = self.code;
+        routine.blocks[at].exit = Exit::new(Transfer::Branch(Test::True), &[self.condition], &targets);
+        holds
+    }
+}
+
+impl Forecast {
+    pub fn trend(&self, operand: Operand) -> Option<Trend> {
+        match operand.value().filter(|value| self.inner.contains(value)) {
+            Some(value) => self.trends.get(&value).copied(),
+            None => Some(Trend { first: operand, slope: 0 }),
+        }
+    }
 }
 
 struct Forecaster<'a> {
     routine: &'a mut Routine,
-    /// The blocks of the loop, in order, and the values that they define.
+    /// The blocks of the loop, in order.
     body: &'a [usize],
-    inner: FxHashSet<Value>,
-    trends: FxHashMap<Value, Trend>,
     /// By condition, the instruction that computes it.
     tests: FxHashMap<Value, Instruction>,
     /// Whether the first turn is sure to get this far if the guards hold.
@@ -69,8 +91,8 @@ struct Forecaster<'a> {
 pub fn forecast(routine: &mut Routine, flow: &Flow, body: &[usize]) -> Option<Forecast> {
     let latches: Vec<_> = flow.predecessors[body[0]].iter().copied().filter(|it| *it >= body[0]).collect();
     let (counters, parameters) = (counters(routine, body, &latches), routine.blocks[body[0]].parameters.clone());
-    let (counter, start): (_, Few<_>) =
-        (*counters.first()?, parameters.iter().map(|it| routine.fresh_like(*it)).collect());
+    counters.first()?;
+    let start: Few<_> = parameters.iter().map(|it| routine.fresh_like(*it)).collect();
     let trend = |&(at, slope): &(usize, i64)| (parameters[at], Trend { first: start[at].into(), slope });
     let trends = counters.iter().map(trend).collect();
     let inner = body.iter().flat_map(|index| routine.blocks[*index].definitions()).collect();
@@ -81,10 +103,12 @@ pub fn forecast(routine: &mut Routine, flow: &Flow, body: &[usize]) -> Option<Fo
         turns: Constant(MOST_TURNS),
         outcomes: FxHashMap::default(),
         path: Vec::new(),
-        counter,
+        counters,
         skips_first: false,
+        inner,
+        trends,
     };
-    let mut this = Forecaster { routine, body, inner, trends, tests: FxHashMap::default(), is_certain: true, forecast };
+    let mut this = Forecaster { routine, body, tests: FxHashMap::default(), is_certain: true, forecast };
     let mut next = Some(body[0]);
     while let Some(index) = next {
         let rejoins = |later: &usize| *later > index && latches.iter().all(|latch| flow.dominates(*later, *latch));
@@ -116,13 +140,6 @@ fn counters(routine: &Routine, body: &[usize], latches: &[usize]) -> Vec<(usize,
 }
 
 impl Forecaster<'_> {
-    fn trend(&self, operand: Operand) -> Option<Trend> {
-        match operand.value().filter(|value| self.inner.contains(value)) {
-            Some(value) => self.trends.get(&value).copied(),
-            None => Some(Trend { first: operand, slope: 0 }),
-        }
-    }
-
     /// Returns the block that comes next, if that is known.
     fn block(&mut self, index: usize) -> Option<usize> {
         let block = self.routine.blocks[index].clone();
@@ -131,8 +148,9 @@ impl Forecaster<'_> {
         let Exit { transfer, operands, targets } = &block.exit;
         if *transfer == Transfer::Jump {
             let passed = self.routine.blocks[targets[0]].parameters.iter().zip(operands);
-            let known: Vec<_> = passed.filter_map(|(to, from)| Some((*to, self.trend(*from)?))).collect();
-            self.trends.extend(known);
+            let known: Vec<_> = passed.filter_map(|(to, from)| Some((*to, self.forecast.trend(*from)?))).collect();
+            // What goes back to the head is the next turn's.
+            self.forecast.trends.extend(known.into_iter().filter(|_| targets[0] != self.body[0]));
             return Some(targets[0]);
         }
         let stays: Few<_> = targets.iter().map(|target| self.body.contains(target)).collect();
@@ -148,7 +166,7 @@ impl Forecaster<'_> {
     fn instruction(&mut self, instruction: &Instruction) -> Option<()> {
         use Operation::{Below, Binary, Checked};
         let Instruction { targets, operation, operands } = instruction;
-        let given = operands.iter().map(|operand| self.trend(*operand)).collect::<Option<Few<_>>>()?;
+        let given = operands.iter().map(|operand| self.forecast.trend(*operand)).collect::<Option<Few<_>>>()?;
         let slope = match (*operation, &given[..]) {
             _ if given.iter().all(|it| it.slope == 0) => {
                 (is_harmless(*operation) || is_pure(*operation) && self.is_certain).then_some(0)
@@ -168,19 +186,19 @@ impl Forecaster<'_> {
         let firsts: Few<_> = targets.iter().map(|target| self.routine.fresh_like(*target)).collect();
         let from: Few<_> = given.iter().map(|it| it.first).collect();
         self.forecast.code.push(Instruction::new(&firsts, *operation, &from));
-        self.trends.insert(targets[0], Trend { first: firsts[0].into(), slope });
+        self.forecast.trends.insert(targets[0], Trend { first: firsts[0].into(), slope });
         self.tests.extend(targets.get(1).map(|fits| (*fits, instruction.clone())));
         Some(())
     }
 
     /// Makes sure of a condition's outcome, which it chooses itself if none is `wanted`.
     fn test(&mut self, condition: Operand, wanted: Option<bool>) -> Option<bool> {
-        if let Some(Trend { first, slope: 0 }) = self.trend(condition) {
+        if let Some(Trend { first, slope: 0 }) = self.forecast.trend(condition) {
             self.guard(first, wanted?);
             return wanted;
         }
         let Instruction { targets, operation, operands } = self.tests.get(&condition.value()?)?.clone();
-        let (a, b) = (self.trend(operands[0])?, self.trend(operands[1])?);
+        let (a, b) = (self.forecast.trend(operands[0])?, self.forecast.trend(operands[1])?);
         let is_shiftable = |it: &Trend| it.slope.unsigned_abs().count_ones() <= 1;
         (is_shiftable(&a) && is_shiftable(&b)).then_some(())?;
         match (operation, wanted) {
@@ -189,7 +207,7 @@ impl Forecaster<'_> {
                 self.limit(a, if a.slope > 0 { b.first } else { Constant(0) });
             }
             (Operation::Checked(_), Some(true)) => {
-                let result = self.trend(targets[0].into()).filter(is_shiftable)?;
+                let result = self.forecast.trend(targets[0].into()).filter(is_shiftable)?;
                 self.require(operation, a.first, b.first);
                 [a, b, result].into_iter().filter(|it| it.slope != 0).for_each(|it| self.limit_to_range(it));
             }

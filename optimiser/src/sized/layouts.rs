@@ -25,6 +25,8 @@ pub struct Layouts {
     owners: Vec<TypeId>,
     /// By type, whether a word of its kind may be a filler in flat data, and then no cell at all.
     may_be_filler: Vec<bool>,
+    /// The type of the arrays of `Int`s that are [narrowed](super::narrow).
+    pub bytes: Option<TypeId>,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -35,7 +37,7 @@ enum Progress {
 }
 
 impl Layouts {
-    pub fn new(core: &Core) -> Self {
+    pub fn new(core: &Core, bytes: Option<TypeId>) -> Self {
         let count = core.types.len();
         let mut layouts = Self {
             kinds: vec![Vec::new(); count],
@@ -43,6 +45,7 @@ impl Layouts {
             shapes: vec![Shape::cell(0, vec![false])],
             owners: vec![TypeId::INTEGER],
             may_be_filler: vec![false; count],
+            bytes,
         };
         layouts.table.types = vec![Layout::default(); count];
         let (mut progress, types) = (vec![Progress::Waiting; count], (0..count as u32).map(TypeId));
@@ -117,6 +120,7 @@ impl Layouts {
             Type::Array(item) => {
                 let (choices, words) = (core.constructors(*item), self.kinds(*item));
                 let is_byte = (1..=256).contains(&choices.len()) && choices.iter().all(|it| it.fields.is_empty());
+                let is_byte = is_byte || self.bytes == Some(ty);
                 let shape = Shape::array(if is_byte { 1 } else { 8 * words.len() as u32 }, counted(words));
                 let (header, fields) = (self.add_shape(ty, shape), vec![Field { ty: item.0, offset: 0 }]);
                 (layout.form, layout.variants) = (Form::Array, vec![Variant { header, fields }]);

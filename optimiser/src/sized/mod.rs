@@ -22,6 +22,7 @@ mod holes;
 mod items;
 mod layouts;
 mod leaves;
+mod narrow;
 mod optimise;
 mod ownership;
 mod primitives;
@@ -31,6 +32,7 @@ mod routine;
 mod select;
 mod simplify;
 mod steps;
+mod sweeps;
 mod thread;
 mod tidy;
 
@@ -39,7 +41,9 @@ use std::fmt;
 use strc_kernel::sized::{Core, TypeId};
 use strc_runtime::{Output, Service, Tables, register};
 
-use crate::low::{Exit, FunctionId, Instruction, Level, Module, Operand, Operation, Transfer, live_on_entry, operands};
+use crate::low::{
+    Exit, FunctionId, Instruction, Level, Module, Operand, Operation, Sweep, Transfer, live_on_entry, operands,
+};
 use crate::{CompileError, Few, Observer, Options};
 use layouts::Layouts;
 use routine::{Kind, Routine, block, call, effect};
@@ -51,7 +55,9 @@ pub fn compile(core: &Core, options: &Options) -> Result<Module, CompileError> {
 pub fn compile_observed(core: &Core, options: &Options, observe: Observer) -> Result<Module, CompileError> {
     // On a thread with a small stack, each `deep` inside would otherwise map one of its own.
     crate::deep(|| {
-        let (mut layouts, mut literals) = (Layouts::new(core), build::Literals::default());
+        let narrowed = options.optimise.then(|| narrow::narrow(core)).flatten();
+        let (core, bytes) = narrowed.as_ref().map_or((core, None), |(core, bytes)| (core, Some(*bytes)));
+        let (mut layouts, mut literals) = (Layouts::new(core, bytes), build::Literals::default());
         let mut routines = Vec::new();
         for function in &core.functions {
             let mut routine = build::build(function, &layouts, &mut literals);
@@ -66,10 +72,9 @@ pub fn compile_observed(core: &Core, options: &Options, observe: Observer) -> Re
         let root = FunctionId(routines.len());
         routines.push(entry);
         observe("build", &Listing(&routines));
-        if options.optimise {
-            optimise::optimise(&mut routines, root, &layouts, observe);
-        }
-        finish(routines, root, constants, layouts, options, observe)
+        let sweeps =
+            if options.optimise { optimise::optimise(&mut routines, root, &layouts, observe) } else { Vec::new() };
+        finish(routines, root, constants, layouts, sweeps, options, observe)
     })
 }
 
@@ -97,6 +102,7 @@ fn finish(
     root: FunctionId,
     constants: u32,
     layouts: Layouts,
+    sweeps: Vec<Sweep>,
     options: &Options,
     observe: Observer,
 ) -> Result<Module, CompileError> {
@@ -116,7 +122,7 @@ fn finish(
         routines.iter_mut().enumerate().for_each(|(index, routine)| pass(index, routine));
         observe(name, &Listing(routines));
         if cfg!(debug_assertions) {
-            module(routines.to_vec(), tables.clone()).assert_valid(name, Level::Ownership);
+            module(routines.to_vec(), tables.clone(), sweeps.clone()).assert_valid(name, Level::Ownership);
         }
     };
     each("counts", &mut routines, &|_, _| ());
@@ -151,7 +157,7 @@ fn finish(
         tidy::lay_out(routine);
         tidy::renumber(routine);
     });
-    let module = module(routines, tables);
+    let module = module(routines, tables, sweeps);
     module.admit()?;
     module.assert_valid("steps", Level::Form);
     Ok(module)
@@ -172,9 +178,9 @@ fn duplicated(routine: &Routine, layouts: &Layouts) -> Vec<TypeId> {
     types
 }
 
-fn module(routines: Vec<Routine>, tables: Tables) -> Module {
+fn module(routines: Vec<Routine>, tables: Tables, sweeps: Vec<Sweep>) -> Module {
     let functions = routines.into_iter().map(Routine::into_function).collect();
-    Module { functions, entry: FunctionId(0), fallbacks: Vec::new(), tables, counts_steps: true }
+    Module { functions, entry: FunctionId(0), fallbacks: Vec::new(), tables, sweeps, counts_steps: true }
 }
 
 struct Listing<'a>(&'a [Routine]);

@@ -12,7 +12,7 @@ use super::routine::Routine;
 use super::tidy::{renumber, tidy};
 use super::{Listing, copies, hoist, leaves, recursion, simplify, thread};
 use crate::Observer;
-use crate::low::FunctionId;
+use crate::low::{FunctionId, Sweep};
 
 /// The sizes up to which a callee is inlined: anywhere, inside a loop or a recursion, and at its only call.
 const TINY: usize = 16;
@@ -34,7 +34,7 @@ struct Optimiser<'a> {
     sizes: Vec<Option<usize>>,
 }
 
-pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts, observe: Observer) {
+pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts, observe: Observer) -> Vec<Sweep> {
     let effects = prepare(routines, root, layouts);
     observe("fuse", &Listing(routines));
     let groups = groups(routines, root);
@@ -52,11 +52,13 @@ pub fn optimise(routines: &mut Vec<Routine>, root: FunctionId, layouts: &Layouts
         simplify::simplify(&mut routines[id.0], layouts);
     }
     observe("hoist", &Listing(routines));
+    let mut sweeps = Vec::new();
     for id in &reached {
-        copies::unroll(&mut routines[id.0], layouts);
+        copies::unroll(&mut routines[id.0], layouts, &mut sweeps);
         simplify::simplify(&mut routines[id.0], layouts);
     }
     observe("unroll", &Listing(routines));
+    sweeps
 }
 
 fn callers(routines: &[Routine], groups: &[Vec<FunctionId>]) -> Vec<usize> {

@@ -1,6 +1,7 @@
 //! The code of each primitive: its check, its bulk, and then its work.
 //!
-//! Whatever reads a text's bytes has the text's owner as a last operand, which keeps them allocated.
+//! Whatever reads a text's bytes has the text's owner as a last operand, which keeps them allocated. The load of one
+//! byte has the size before that, for a [sweep](super::sweeps).
 
 use strc_kernel::sized::{Primitive, Statement, TypeId};
 use strc_runtime::Service;
@@ -116,7 +117,7 @@ impl Builder<'_> {
     }
 
     fn byte(&mut self, text: &[Operand], index: Operand) -> Operand {
-        self.raw(Operation::Item(Item::Byte), &[&[text[0], index], &text[2..]].concat())
+        self.raw(Operation::Item(Item::Byte), &[&[text[0], index], &text[1..]].concat())
     }
 
     fn mismatch(&mut self, a: &[Operand], b: &[Operand], size: Operand) -> Operand {
@@ -197,7 +198,10 @@ impl Builder<'_> {
             Primitive::TextFromBytes => {
                 let size = self.raw(Operation::Length, &[first]);
                 self.bulk(size);
-                self.serve(kind, Service::LowBytes, &[header, first], &[])
+                match self.routine.kind(first).cell_type() == self.layouts.bytes {
+                    true => self.serve(kind, Service::Adopt, &[first, header], &[]),
+                    false => self.serve(kind, Service::LowBytes, &[header, first], &[]),
+                }
             }
             _ => self.serve(kind, Service::WriteFloat, &[header, first], &[]),
         };

@@ -15,6 +15,17 @@ use crate::{Machine, Shape, Stop};
 const SMALL_SIZES: [usize; 8] = [5, 8, 12, 16, 24, 32, 48, LARGEST_SMALL as usize];
 pub const LARGEST_SMALL: u32 = 64;
 
+/// By number of words, the least small size that holds them.
+const ROUNDED: [u8; LARGEST_SMALL as usize + 1] = {
+    let (mut table, mut words, mut size) = ([0; _], 0, 0);
+    while words < table.len() {
+        size += (SMALL_SIZES[size] < words) as usize;
+        table[words] = SMALL_SIZES[size] as u8;
+        words += 1;
+    }
+    table
+};
+
 /// The bytes before a large array. They hold its position among the others.
 const PREFIX: usize = 8;
 
@@ -39,11 +50,16 @@ impl Drop for Large {
 fn words_for(shape: &Shape, capacity: u64) -> Result<usize, Stop> {
     let bytes = capacity.checked_mul(shape.stride.into()).filter(|bytes| *bytes < 1 << 60).ok_or(Stop::Memory)?;
     let words = usize::try_from(bytes.div_ceil(8) + u64::from(ITEMS)).map_err(|_| Stop::Memory)?;
-    Ok(SMALL_SIZES.into_iter().find(|size| *size >= words).unwrap_or(words))
+    Ok(ROUNDED.get(words).map_or(words, |size| usize::from(*size)))
 }
 
 fn capacity_of(shape: &Shape, words: usize) -> u64 {
-    (words as u64 - u64::from(ITEMS)) * 8 / u64::from(shape.stride)
+    let room = words as u64 - u64::from(ITEMS);
+    match shape.stride {
+        1 => 8 * room,
+        8 => room,
+        stride => 8 * room / u64::from(stride),
+    }
 }
 
 fn layout_for(words: usize) -> Result<Layout, Stop> {
@@ -94,6 +110,7 @@ impl<'a> Machine<'a> {
 
     /// # Safety
     /// Nothing refers to the array, and its items have been moved out or given up.
+    #[inline]
     pub(crate) unsafe fn free_array(&mut self, array: Cell) {
         // SAFETY: the capacity gives back the size that the array was made with, and a large one has its prefix.
         unsafe {
@@ -108,6 +125,7 @@ impl<'a> Machine<'a> {
         }
     }
 
+    #[inline]
     unsafe fn small_size(&self, array: Cell) -> Option<u32> {
         // SAFETY: the array is allocated.
         let words = unsafe { words_for(self.shape(array.header()), array.get(CAPACITY)) };
@@ -215,6 +233,10 @@ impl<'a> Machine<'a> {
             if shape.stride == 8 {
                 let (words, first) = (items(array).cast::<u64>(), array.get(ITEMS));
                 (1..count as usize).for_each(|index| words.add(index).write(first));
+                array.set(LENGTH, count);
+            }
+            if shape.stride == 1 {
+                items(array).write_bytes(items(array).read(), count as usize);
                 array.set(LENGTH, count);
             }
             // Copying from the first few thousand bytes keeps the source in the nearest cache.

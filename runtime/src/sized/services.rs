@@ -63,6 +63,21 @@ impl Machine<'_> {
     }
 
     /// # Safety
+    /// The header is that of the owner of a text, and the caller owns a reference to an array of bytes.
+    pub(crate) unsafe fn adopt(&mut self, bytes: Cell, header: Header) -> Result<Cell, Stop> {
+        // SAFETY: the two kinds of array are laid out alike, and the one that changes kind is ours alone.
+        unsafe {
+            let mut text = bytes;
+            if !bytes.is_unique() {
+                text = self.copy_array(bytes, bytes.get(LENGTH))?;
+                bytes.remove_reference();
+            }
+            text.set(0, header.fresh());
+            Ok(text)
+        }
+    }
+
+    /// # Safety
     /// The header is that of the owner of a text.
     pub(crate) unsafe fn write_float(&mut self, header: Header, float: f64) -> Result<Cell, Stop> {
         let written = format!("{float:?}");

@@ -1,7 +1,7 @@
 //! The blocks of a function, its calls, and the paying of its steps.
 
 use strc_kernel::Operator;
-use strc_optimiser::low::{Block, Callee, Instruction, Operand, Operation, Test, Transfer, Value};
+use strc_optimiser::low::{Block, Callee, FEW_KEYS, Instruction, Operand, Operation, Test, Transfer, Value};
 use strc_runtime::cell::CODE;
 
 use super::arithmetic::{Destination, is_test};
@@ -16,7 +16,7 @@ use crate::instructions::{
 const MOST_OWED: i64 = 1 << 24;
 
 /// Up to this many are tested in turn. The processor runs ahead of a test, but must wait for an address from a table.
-const FEW_CASES: usize = 9;
+const FEW_CASES: usize = FEW_KEYS + 3;
 
 impl Assembler<'_> {
     pub(super) fn function(&mut self) {
@@ -178,7 +178,7 @@ impl Assembler<'_> {
     }
 
     /// Puts words where a function takes its parameters, in the frame that starts at this slot.
-    fn pass(&mut self, frame: u32, operands: &[Operand]) {
+    pub(super) fn pass(&mut self, frame: u32, operands: &[Operand]) {
         let place = |position| Slot(frame + Slot::parameter(position).0);
         self.moves(operands.iter().enumerate().map(|(position, it)| (place(position), self.any(*it))).collect());
     }
@@ -201,8 +201,13 @@ impl Assembler<'_> {
         let (steps, caller) = (self.take_owed(), Caller { slots, result });
         each_source!(to = self.callee(callee, slots, arguments) => self.code.push(Call { to, steps, caller }));
         (self.known.last, self.known.last_float) = (Some(result), None);
-        for (position, result) in results.iter().enumerate().skip(1) {
-            self.copy(self.slots.of(*result), Any(Slot(slots + Slot::parameter(position).0), 0));
+        self.receive(results, 1);
+    }
+
+    /// Fetches results from where the arguments were, from this position on.
+    pub(super) fn receive(&mut self, results: &[Value], first: usize) {
+        for (position, result) in results.iter().enumerate().skip(first) {
+            self.copy(self.slots.of(*result), Any(self.slots.outgoing(position), 0));
         }
     }
 }

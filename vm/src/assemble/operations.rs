@@ -100,6 +100,13 @@ impl Assembler<'_> {
             Operation::Serve(service) => self.setting(to, Serve(to, service, self.anys(operands))),
             Operation::Find => self.setting(to, Find(to, self.anys(operands))),
             Operation::Mismatch => self.setting(to, Mismatch(to, self.anys(operands))),
+            Operation::SweepsSearches => self.set(to, Constant(0)),
+            Operation::Sweep(index) => {
+                self.pass(self.slots.frame(), operands);
+                self.code.push(Sweep { index, first: self.slots.outgoing(0) });
+                (self.known.last, self.known.last_float) = (None, None);
+                self.receive(targets, 0);
+            }
             Operation::Prefetch => {}
             Operation::Call(_) | Operation::Poll => unreachable!("the assembler of blocks does these"),
             Operation::Unpack(_)

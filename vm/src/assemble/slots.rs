@@ -38,21 +38,26 @@ impl Slots {
         self.end + TEMPORARIES
     }
 
+    /// That of an argument, in the frame of a callee.
+    pub fn outgoing(&self, position: usize) -> Slot {
+        Slot(self.frame() + Slot::parameter(position).0)
+    }
+
     /// Has each argument that is made for a call alone made in the callee's frame.
     fn place_arguments(&mut self, block: &Block, uses: &[u32]) {
         let mut made = FxHashSet::default();
         for instruction in &block.instructions {
-            if !matches!(instruction.operation, Operation::Call(_)) {
+            if !matches!(instruction.operation, Operation::Call(_) | Operation::Sweep(_)) {
                 made.extend(instruction.targets.iter().filter(|target| uses[target.index()] == 1).copied());
                 continue;
             }
             let made = std::mem::take(&mut made);
             for (position, argument) in instruction.operands.iter().enumerate() {
                 if let Some(value) = argument.value().filter(|value| made.contains(value)) {
-                    self.of[value.index()] = Slot(self.frame() + Slot::parameter(position).0);
+                    self.of[value.index()] = self.outgoing(position);
                 }
             }
-            self.reach = self.reach.max(self.frame() + Slot::parameter(instruction.operands.len()).0);
+            self.reach = self.reach.max(self.outgoing(instruction.operands.len().max(instruction.targets.len())).0);
         }
     }
 }

@@ -11,6 +11,7 @@ mod control;
 mod memory;
 mod operands;
 mod services;
+mod sweeps;
 
 use std::fmt::Debug;
 
@@ -20,6 +21,7 @@ pub use control::*;
 pub use memory::*;
 pub use operands::*;
 pub use services::*;
+pub use sweeps::*;
 
 use crate::state::{Flow, State};
 

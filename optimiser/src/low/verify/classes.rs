@@ -148,7 +148,7 @@ impl Checker<'_> {
             Reserve | Shorten(_) => (&[Reference], Reference),
             Replace(header) => (&[vec![Reference, Number], self.fields(header)].concat(), Reference),
             Append(header) => (&[vec![Reference], self.fields(header)].concat(), Reference),
-            Serve(_) => (&[Word; 3], Word),
+            Serve(_) | Sweep(_) | SweepsSearches => (&[Word; 3], Word),
             Item(_) => (&[Number; 2], Number),
             Find => (&[Number; 4], Number),
             Poll | Below | Checked(_) | Float(_) | FloatCompare(_) | Literal(_) | Mismatch => (&[Number; 3], Number),

@@ -4,7 +4,7 @@ use strc_runtime::cell::Header;
 use strc_runtime::register::MAX_RESULTS;
 
 use super::{Flaw, Verdict, require};
-use crate::low::{Block, Callee, Function, Instruction, Module, Operand, Operation, Transfer, Value, values};
+use crate::low::{Block, Callee, Function, Instruction, Lane, Module, Operand, Operation, Transfer, Value, values};
 
 pub fn check(module: &Module, function: &Function) -> Verdict {
     require(!function.blocks.is_empty() && function.results <= MAX_RESULTS, Flaw::Count).map_err(|flaw| (0, flaw))?;
@@ -60,7 +60,7 @@ impl Form<'_> {
         require(exists, Flaw::Unknown)?;
         let counts = match *operation {
             Poll => (0, 0),
-            Code(_) | Register(_) | Scratch | Literal(_) => (0, 1),
+            Code(_) | Register(_) | Scratch | Literal(_) | SweepsSearches => (0, 1),
             Charge | SetRegister(_) | Free(_) | EndScratch | Duplicate | Drop | Forget | Prefetch => (1, 0),
             Lookup(_) | Box | Unbox { .. } | Tag | Untag | Load(_) | Header | Field(..) | Length | Reserve => (1, 1),
             Store(_) => (2, 0),
@@ -72,6 +72,12 @@ impl Form<'_> {
             Item(_) => with_owners(2),
             Mismatch | Serve(_) => with_owners(3),
             Find => with_owners(4),
+            Sweep(index) => {
+                let sweep = self.module.sweeps.get(index as usize).ok_or(Flaw::Unknown)?;
+                let given =
+                    sweep.lanes.iter().map(|lane| if let Lane::Given(position) = lane { position + 1 } else { 0 });
+                (operands.len().max(2 + sweep.streams + given.max().unwrap_or(0)), 2 + sweep.sums.len())
+            }
             Replace(header) => (2 + self.fields(header)?, 1 + taken(header)),
             Append(header) => (1 + self.fields(header)?, 1),
             Shorten(header) => self.fields(header).map(|_| (1, 1 + taken(header)))?,

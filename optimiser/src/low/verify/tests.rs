@@ -58,8 +58,14 @@ fn verdict(blocks: &[Block]) -> Result<(), Flaw> {
         stress: false,
         sized: None,
     };
-    let module =
-        Module { functions: vec![function], entry: FunctionId(0), fallbacks: Vec::new(), tables, counts_steps: true };
+    let module = Module {
+        functions: vec![function],
+        entry: FunctionId(0),
+        fallbacks: Vec::new(),
+        tables,
+        sweeps: Vec::new(),
+        counts_steps: true,
+    };
     module.verify(Level::Ownership).map_err(|error| error.flaw)
 }
 
