@@ -95,8 +95,17 @@ def main (n : Nat) : Int =
     [0x7ffffffffffffff0]", ["2", "3"] => "[9223372036854775798]";
     batches_add_up_their_sums_over_bytes_in_one_word: "batches",
         r"def main (text : Bytes) : (Int, Int) =
-  text (\c next spaces total. next (if c == ' ' then spaces + 1 else spaces) (total + c)) (\spaces total. (spaces, total)) 0 0",
+  text (\c next spaces total. next (if c == ' ' || c >= 9 && c <= 13 then spaces + 1 else spaces) (total + c)) (\spaces total. (spaces, total)) 0 0",
         ["a b c d e f g h i"] => "(8, 1165)";
+    batches_of_an_automaton_are_tables: "batches",
+        r"def flip (carry : Bool) (bit : Bool) : Bool = if carry then (if bit then False else True) else bit
+def main (n : Nat) : (Bool, Bool, Bool, Bool, Bool) =
+  n (\(a, b, c, d, e). (flip True a, flip a b, flip (a && b) c, flip (a && b && c) d, flip (a && b && c && d) e))
+    (False, False, False, False, False)", ["43"] => "(True, True, False, True, False)";
+    batches_of_an_automaton_wait_for_bits: "batches",
+        r"def main (n : Nat) (k : Int) : (Int, Int, Int) =
+  n (\(a, b, c). (bxor (a * b) (band (1 - c) a), bor (b * c * a) (bxor a c), band (bxor (1 - a) (b * b)) (bor c (1 - b))))
+    (k, 1, 0)", ["43", "6"] => "(0, 1, 1)";
     borrow_walks_a_shared_list_without_counts: "borrow",
         r"def main (n : Nat) (xs : Seq Int) : Int =
   let row = xs Cons Nil in

@@ -5,12 +5,14 @@
 use std::mem::take;
 
 use rustc_hash::FxHashMap;
-use strc_kernel::Operator::{Add, Greater, NotEqual, Subtract};
+use strc_kernel::Operator::{Add, And, Greater, NotEqual, Subtract};
 use strc_runtime::Tables;
 
 use super::Operand::Constant;
+use super::flags::{are_bits, flags, pack};
 use super::graph::tidy;
 use super::lanes::pack_sums;
+use super::tabulate::tabulate;
 use super::tallies::tally;
 use super::{Block, Class, Exit, Function, Instruction, LOOP_HEAD, Operand, Operation, Test, Transfer, operands};
 use crate::Few;
@@ -20,23 +22,38 @@ const LONGEST: usize = 96;
 
 pub fn add_batches(function: &mut Function, tables: &mut Tables) {
     let Some((turn, ends)) = counting_turn(function) else { return };
-    let Some(turns) = [8, 4].into_iter().find(|turns| turns * turn.instructions.len() <= LONGEST) else { return };
-    let mut batch = repeat(function, &turn, turns);
-    tally(&mut batch, || function.fresh(Class::Raw));
-    pack_sums(function, &mut batch, tables);
+    let mut state = operands(&function.blocks[LOOP_HEAD].parameters);
+    let flags = flags(&function.blocks[LOOP_HEAD].parameters, &turn, tables);
+    let fits = |turns: &usize| !flags.is_empty() || turns * turn.instructions.len() <= LONGEST;
+    let Some(turns) = [8, 4].into_iter().find(fits) else { return };
 
     let mut instructions = Vec::new();
     let distance = function.push_raw(&mut instructions, Operation::Binary(Subtract), &ends);
-    let is_far = function.push_raw(
+    let mut is_far = function.push_raw(
         &mut instructions,
         Operation::Binary(Greater),
         &[distance.into(), Constant(turns as i64 - 1)],
     );
+    if !flags.is_empty() {
+        let are_bits = are_bits(function, &mut instructions, &flags.iter().map(|it| state[*it]).collect::<Vec<_>>());
+        is_far = function.push_raw(&mut instructions, Operation::Binary(And), &[is_far.into(), are_bits.into()]);
+    }
+    let mut packing = Vec::new();
+    let byte = pack(function, &mut packing, &mut state, &flags);
+    let mut batch = repeat(function, &turn, state, turns);
+    batch.instructions.splice(..0, packing);
+    if byte.is_none() {
+        tally(&mut batch, || function.fresh(Class::Raw));
+        pack_sums(function, &mut batch, tables);
+    }
     let (mut near, first) = (take(&mut function.blocks[LOOP_HEAD]), function.blocks.len());
     let exit = Exit::new(Transfer::Branch(Test::True), &[is_far.into()], &[first, first + 1]);
     function.blocks[LOOP_HEAD] = Block { parameters: take(&mut near.parameters), ticks: 0, instructions, exit };
     function.blocks.extend([batch, near]);
     tidy(function);
+    if byte.is_some() {
+        tabulate(function, tables, byte);
+    }
 }
 
 /// The one block of a loop that only counts up or down to an end, and two numbers whose difference is the turns left.
@@ -66,9 +83,9 @@ fn counting_turn(function: &Function) -> Option<(Block, [Operand; 2])> {
 }
 
 /// Computes each number once, so that the tally sees when a choice's steps and its counter are the same.
-fn repeat(function: &mut Function, turn: &Block, turns: usize) -> Block {
+fn repeat(function: &mut Function, turn: &Block, mut state: Few<Operand>, turns: usize) -> Block {
     let parameters = function.blocks[LOOP_HEAD].parameters.clone();
-    let (mut state, mut instructions, mut known) = (operands(&parameters), Vec::new(), FxHashMap::default());
+    let (mut instructions, mut known) = (Vec::new(), FxHashMap::default());
     for _ in 0..turns {
         let mut names: FxHashMap<_, _> = parameters.iter().copied().zip(state).collect();
         let renamed = |names: &FxHashMap<_, Operand>, operands: &[Operand]| {

@@ -11,8 +11,9 @@ use strc_kernel::Operator::{Add, And, ShiftRight, Subtract};
 use strc_runtime::Tables;
 
 use super::Operand::Constant;
+use super::graph::Aliases;
 use super::tabulate::{Column, MOST_TABLES, column};
-use super::{Block, Function, Operand, Operation, Value};
+use super::{Block, Function, Instruction, Operand, Operation, Value};
 
 const LANE_BITS: usize = 16;
 const FULL: i64 = (1 << LANE_BITS) - 1;
@@ -45,13 +46,23 @@ pub fn pack_sums(function: &mut Function, batch: &mut Block, tables: &mut Tables
     let mut wholes = FxHashMap::default();
     for (index, lane) in lanes.iter().enumerate() {
         let shifted = add(Operation::Binary(ShiftRight), &[packed, Constant((index * LANE_BITS) as i64)]);
-        let part = add(Operation::Binary(And), &[shifted, Constant(FULL)]);
+        let part =
+            if index + 1 < lanes.len() { add(Operation::Binary(And), &[shifted, Constant(FULL)]) } else { shifted };
         wholes.insert(Operand::from(lane.total), add(Operation::Binary(Add), &[lane.total.into(), part]));
     }
     let (first_charge, whole) = (code.len(), |it: &mut Operand| *it = wholes.get(it).copied().unwrap_or(*it));
     code.extend(charges);
     code[first_charge..].iter_mut().flat_map(|it| &mut it.operands).chain(&mut batch.exit.operands).for_each(whole);
+    // Most of the old sums' terms are gone.
+    let mut aliases = Aliases::default();
+    code.retain(|Instruction { targets, operation, operands }| {
+        let sides = |zero: usize| (aliases.resolve(operands[zero]) == Constant(0)).then(|| operands[1 - zero]);
+        let only = (*operation == Operation::Binary(Add)).then(|| sides(0).or(sides(1))).flatten();
+        aliases.0.extend(only.map(|only| (targets[0], only)));
+        only.is_none()
+    });
     batch.instructions = code;
+    aliases.apply(std::slice::from_mut(batch));
 }
 
 /// The sums that only the block's exit and its charges read, by the bytes that they treat alike.

@@ -9,6 +9,7 @@ mod batches;
 mod borrow;
 mod charges;
 mod counts;
+mod flags;
 pub(crate) mod graph;
 mod inline;
 mod lanes;
@@ -171,7 +172,7 @@ impl Module {
             passes.each("select", |_, function, _| select::replace_branches(function));
             passes.each("loops", |id, function, _| loops::make_loop(id, function));
             passes.each("select", |_, function, _| select::replace_branches(function));
-            passes.each("tabulate", |_, function, tables| tabulate::tabulate(function, tables));
+            passes.each("tabulate", |_, function, tables| tabulate::tabulate(function, tables, None));
             passes.each("charges", |_, function, _| charges::merge_charges(function));
             passes.each("unboxing", |_, function, _| unboxing::sink_unboxing(function));
             for (id, function) in passes.module.functions.iter_mut().enumerate() {

@@ -9,6 +9,8 @@ use super::{Callee, FunctionId, Item};
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Operation {
     Binary(Operator),
+    /// Whether the first is less than the second, as unsigned numbers.
+    Below,
     /// The second operand if the first is 1, and the third if it is 0.
     Select,
     /// Takes this many steps from the fuel.
@@ -69,8 +71,6 @@ pub enum Operation {
     // Only sized programs have the rest.
     /// Stops the run if it has taken too many steps, or is to be interrupted.
     Poll,
-    /// Whether the first is less than the second, as unsigned numbers.
-    Below,
     /// The result that wraps, and whether it is the exact one.
     Checked(Operator),
     Float(FloatOperator),

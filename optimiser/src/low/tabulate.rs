@@ -27,8 +27,16 @@ pub struct Column {
     work: u32,
 }
 
-pub fn tabulate(function: &mut Function, tables: &mut Tables) {
-    let mut columns = FxHashMap::<Value, Column>::default();
+impl Column {
+    pub fn new(byte: Value, entries: Vec<i64>) -> Self {
+        Self { byte, entries, work: 0 }
+    }
+}
+
+/// `byte` is a value that is known to be one, besides those of the inputs.
+pub fn tabulate(function: &mut Function, tables: &mut Tables, byte: Option<Value>) {
+    let mut columns: FxHashMap<_, _> =
+        byte.map(|byte| (byte, Column::new(byte, (0..256).collect()))).into_iter().collect();
     for block in 0..function.blocks.len() {
         // The block's latest charge that depends on a byte alone, which the next may take in.
         let (mut instructions, mut charge) = (Vec::<Instruction>::new(), None::<(usize, Value)>);
@@ -47,7 +55,7 @@ pub fn tabulate(function: &mut Function, tables: &mut Tables) {
                     instruction.operands[0] = total.into();
                 }
                 charge = Some((instructions.len(), total));
-            } else if columns.len() < MOST_VALUES {
+            } else if columns.len() < MOST_VALUES && instruction.targets.first() != byte.as_ref() {
                 columns.extend(column(&instruction, &columns, tables).map(|column| (instruction.targets[0], column)));
             }
             instructions.push(instruction);
@@ -78,7 +86,7 @@ pub fn tabulate(function: &mut Function, tables: &mut Tables) {
 pub fn column(instruction: &Instruction, columns: &FxHashMap<Value, Column>, tables: &Tables) -> Option<Column> {
     let Instruction { targets, operation, operands } = instruction;
     if *operation == Operation::Item(Item::Byte) {
-        return Some(Column { byte: targets[0], entries: (0..256).collect(), work: 0 });
+        return Some(Column::new(targets[0], (0..256).collect()));
     }
     let inputs = super::values(operands).map(|value| columns.get(&value)).collect::<Option<Vec<_>>>()?;
     let byte = Some(inputs.first()?.byte).filter(|byte| inputs.iter().all(|input| input.byte == *byte))?;
