@@ -47,6 +47,19 @@ impl Writer<'_> {
         self.builder.ins().uextend(WORD, holds)
     }
 
+    pub(super) fn select(&mut self, operands: &[Operand]) -> Value {
+        let [condition, yes, no] = [0, 1, 2].map(|position| self.operand(operands[position]));
+        let graph = &self.builder.func.dfg;
+        let is_loaded = graph.value_def(condition).inst().is_some_and(|it| graph.insts[it].opcode().can_load());
+        // A condition that no comparison has left in the flags makes a mask sooner than it is tested.
+        let (mask, kept) = match (operands[1], operands[2]) {
+            (Operand::Constant(0), _) if is_loaded => (self.builder.ins().iadd_imm_s(condition, -1), no),
+            (_, Operand::Constant(0)) if is_loaded => (self.builder.ins().ineg(condition), yes),
+            _ => return self.builder.ins().select(condition, yes, no),
+        };
+        self.builder.ins().band(mask, kept)
+    }
+
     fn note_sum(&mut self, sum: Value, a: Value, b: Operand) {
         let (Operand::Constant(added), (base, before)) = (b, self.sums.get(&a).copied().unwrap_or((a, 0))) else {
             return;

@@ -67,6 +67,18 @@ impl Writer<'_> {
         self.if_cell(value, |this| this.drop_cell(value));
     }
 
+    pub(super) fn drop_as(&mut self, header: Header, value: Value) {
+        if self.is_compact {
+            return self.drop_value(value);
+        }
+        let mut kept = vec![Operand::Absent; self.module.tables.shapes[header.shape()].words() as usize];
+        kept[0] = self.name(value);
+        self.if_cell(value, |this| {
+            this.release(header, &kept);
+            []
+        });
+    }
+
     fn if_cell(&mut self, value: Value, then: impl FnOnce(&mut Self) -> [Value; 0]) {
         let when = if self.integers.contains(&value) { When::RarelyFalse } else { When::False };
         let is_immediate = self.is_immediate(value);
@@ -227,13 +239,12 @@ impl Writer<'_> {
         Operand::Value(strc_optimiser::low::Value(self.values.len() as u32 - 1))
     }
 
-    fn item_address(&mut self, item: Item, base: Value, index: Value) -> Value {
-        let offset = if item == Item::Byte { index } else { self.builder.ins().ishl_imm_u(index, 3) };
-        self.builder.ins().iadd(base, offset)
+    fn item_address(&mut self, item: Item, base: Value, index: Value) -> (Value, i32) {
+        self.indexed(base, index, if item == Item::Byte { 1 } else { 8 })
     }
 
     pub(super) fn item(&mut self, item: Item, end: Value, index: Value) -> Value {
-        let (address, offset) = self.indexed(end, index, if item == Item::Byte { 1 } else { 8 });
+        let (address, offset) = self.item_address(item, end, index);
         match item {
             Item::Byte => self.builder.ins().uload8(WORD, TRUSTED, address, offset),
             _ => self.builder.ins().load(WORD, TRUSTED, address, offset),
@@ -243,9 +254,9 @@ impl Writer<'_> {
     pub(super) fn lookup(&mut self, first: u32, index: Value) -> Value {
         let block = self.builder.current_block();
         let registers = *self.tables.entry(block).or_insert_with(|| self.builder.ins().get_pinned_reg(WORD));
-        let address = self.item_address(Item::Integer, registers, index);
+        let (address, offset) = self.item_address(Item::Integer, registers, index);
         // A table has an entry for any byte, so the load can wait for its use and hold no register till then.
-        self.builder.ins().load(WORD, TRUSTED.with_readonly().with_can_move(), address, 8 * first as i32)
+        self.builder.ins().load(WORD, TRUSTED.with_readonly().with_can_move(), address, offset + 8 * first as i32)
     }
 
     /// Cranelift has no such hint, so this is a load whose result nothing waits for.
@@ -266,10 +277,10 @@ impl Writer<'_> {
             []
         });
         let output = self.register(register::OUTPUT);
-        let address = self.item_address(item, output, count);
+        let (address, offset) = self.item_address(item, output, count);
         match item {
-            Item::Byte => _ = self.builder.ins().istore8(TRUSTED, symbol, address, 0),
-            _ => self.store(address, 0, symbol),
+            Item::Byte => _ = self.builder.ins().istore8(TRUSTED, symbol, address, offset),
+            _ => _ = self.builder.ins().store(TRUSTED, symbol, address, offset),
         }
         self.builder.ins().iadd_imm_s(count, 1)
     }

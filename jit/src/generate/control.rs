@@ -121,6 +121,7 @@ impl Writer<'_> {
         let first = |this: &mut Self| this.operand(operands[0]);
         let result = match *operation {
             Operation::Binary(operator) => self.binary(operator, operands),
+            Operation::Select => self.select(operands),
             Operation::Checked(operator) => {
                 let results = self.checked(operator, operands);
                 return self.define(function, targets, &results);
@@ -164,7 +165,6 @@ impl Writer<'_> {
 
     fn operation(&mut self, operation: Operation, operands: &[Value]) -> Option<Value> {
         Some(match operation {
-            Operation::Select => self.builder.ins().select(operands[0], operands[1], operands[2]),
             Operation::Below => {
                 let holds = self.builder.ins().icmp(IntCC::UnsignedLessThan, operands[0], operands[1]);
                 self.builder.ins().uextend(WORD, holds)
@@ -207,6 +207,7 @@ impl Writer<'_> {
                     Operation::EndScratch => {}
                     Operation::Walked => self.walked(operands),
                     Operation::Prefetch => self.prefetch(operands[0]),
+                    Operation::DropAs(header) => self.drop_as(header, operands[0]),
                     Operation::Drop => self.drop_value(operands[0]),
                     _ => unreachable!("counting has removed it, or it needs its operands as they are"),
                 }

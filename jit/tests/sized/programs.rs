@@ -95,6 +95,15 @@ fn a_list_that_is_needed_again_is_walked_with_no_counts() {
 }
 
 #[test]
+fn both_branches_of_a_recursion_borrow_their_scope() {
+    let text = r"def find xs k = match xs with | [] -> 0 | x :: rest -> if k == 0 then x else find rest (k - 1) end
+        def walk scope k = if k <= 1 then find scope k else band (walk scope (k - 1) + walk scope (k - 2)) 0xff
+        def main (xs : List Int) : Int = walk xs 5";
+    assert_eq!(results(text, &[&[], &[1, 10]]), ["0", "53"]);
+    assert_eq!(count(text, |operation| matches!(operation, Operation::Release(_) | Operation::Duplicate)), 0);
+}
+
+#[test]
 fn an_item_outlives_its_place_in_an_array_that_something_still_holds() {
     let text = r"import base.array
         import base.list

@@ -87,6 +87,29 @@ fn a_sweep_has_the_result_and_the_steps_of_its_loop() {
     NOT_SWEPT.iter().for_each(|body| assert!(!check(body, &runs[..4])));
 }
 
+#[test]
+fn a_sweep_reads_nothing_that_is_real_only_behind_a_branch() {
+    let by_constructor = |(size, item)| {
+        format!(
+            "let s = if k > 0 then Blank 7 k else Plain {source} in
+            let n = match s with | Blank _ n -> n | Plain it -> {size} it end in
+            let rec go i sum = if i >= n then sum else go (i + 1) (sum + match s with | Blank _ _ -> 32 | Plain it -> {item} it i end)
+            in go 0 0
+            data Source a = Blank Int Int | Plain a",
+            source = if size == "text.size" { "t" } else { "a" }
+        )
+    };
+    let by_slice = "let rec go i s = if i >= k then s else go (i + 1) (s + (if k <= text.size t then text.at (text.slice t 0 k) i else 32))
+        in go 0 0";
+    let by_search = "let rec go i = if i >= k then 32 * k else if array.get a 0 + text.at t i > 0 then 32 * k else
+        if text.at (text.slice t 0 k) i == 1 then i else go (i + 1) in go 0";
+    let sources = [("text.size", "text.at"), ("array.size", "array.get")].map(by_constructor);
+    for body in sources.iter().map(String::as_str).chain([by_slice, by_search]) {
+        let outcomes = agree(&core(&program(body)), &[vec![list(&[1, 2, 3]), Value::Integer(100_000)]], 10_000_000);
+        assert_eq!(outcomes[0].result.as_ref().ok(), Some(&Value::Integer(3_200_000)), "{body}");
+    }
+}
+
 const EDGES: [i64; 10] = [0, 1, 3, 127, 128, 200, 255, 256, 258, -1];
 
 fn number(random: &mut Rng, depth: u32) -> String {

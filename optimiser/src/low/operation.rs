@@ -60,6 +60,8 @@ pub enum Operation {
     Share,
     Duplicate,
     Drop,
+    /// The same for a value that has this header if it is a cell.
+    DropAs(Header),
     /// Says that a value is immediate, so that it need not be dropped.
     Forget,
     /// A hint that the cell of a value, if it has one, is wanted soon.

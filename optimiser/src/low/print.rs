@@ -70,6 +70,7 @@ impl fmt::Display for Operation {
             Self::Unpack(header) => format!("unpack #{}", header.shape()),
             Self::Own(header) => format!("own #{}", header.shape()),
             Self::Release(header) => format!("release #{}", header.shape()),
+            Self::DropAs(header) => format!("drop #{}", header.shape()),
             Self::Field(header, word) => format!("field #{}.{word}", header.shape()),
             Self::Element(it) => format!("element {}/{}", it.word, it.stride),
             Self::TakeElement(it) => format!("take element {}/{}", it.word, it.stride),

@@ -2,6 +2,7 @@
 
 use std::mem::take;
 
+use strc_runtime::Shape;
 use strc_runtime::cell::Header;
 use strc_runtime::sized::LENGTH;
 
@@ -35,6 +36,9 @@ pub fn expand(routine: &mut Routine, layouts: &Layouts) {
                     aliases.0.insert(targets[0], operands[0]);
                 }
                 Operation::Forget => {}
+                Operation::Drop if let Some(header) = writer.only_header(operands[0]) => {
+                    writer.code.push(effect(Operation::DropAs(header), operands))
+                }
                 _ => {
                     operands.truncate(arity(*operation).unwrap_or(usize::MAX));
                     writer.code.push(instruction);
@@ -63,6 +67,13 @@ struct Writer<'a> {
 }
 
 impl Writer<'_> {
+    /// That of a value whose cell, if it has one, is of one shape and holds few references. It can be freed in line.
+    fn only_header(&self, value: Operand) -> Option<Header> {
+        let mut headers = self.layouts.cell_headers(self.routine.kind(value).cell_type()?);
+        let is_simple = |shape: &Shape| shape.stride == 0 && shape.counted_words().count() <= 2;
+        headers.next().filter(|header| headers.next().is_none() && is_simple(self.layouts.shape(*header)))
+    }
+
     fn take(&mut self, header: Header, array: Operand, index: Operand, targets: &[Value]) {
         let shape = self.layouts.shape(header);
         for (word, target) in shape.counted_words().zip(targets) {

@@ -11,6 +11,7 @@ mod anchors;
 mod batches;
 mod build;
 mod calls;
+mod contexts;
 mod copies;
 mod expand;
 mod facts;
@@ -107,6 +108,10 @@ fn finish(
     observe: Observer,
 ) -> Result<Module, CompileError> {
     routines.iter_mut().for_each(|routine| thread::copy_endings(routine, 0));
+    if options.optimise {
+        let present = routines.iter_mut().enumerate().filter(|(_, routine)| !routine.blocks.is_empty());
+        present.for_each(|(id, routine)| contexts::keep_contexts(FunctionId(id), routine));
+    }
     let mut routines = ownership::count_references(&routines, root, &layouts, options.optimise);
     let mut tables = Tables {
         shapes: layouts.shapes.clone(),

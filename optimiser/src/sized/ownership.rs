@@ -88,7 +88,7 @@ pub fn count_references(routines: &[Routine], root: FunctionId, layouts: &Layout
 /// A recursion that is partly a loop often takes only one turn. If a later turn owns what the first is lent, the first
 /// would have to take a reference too.
 fn is_worth_peeling(routine: &Routine, id: FunctionId, anchors: &Anchors) -> bool {
-    const LARGEST: usize = 200;
+    const LARGEST: usize = 400;
     let entry = &routine.blocks[0].exit;
     let is_taken = |(argument, parameter): (&Operand, &Value)| {
         matches!(routine.kind(*argument), Kind::Lent(_)) && !anchors.has_anchor(*parameter)

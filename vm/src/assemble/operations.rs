@@ -91,7 +91,7 @@ impl Assembler<'_> {
                 let to = if targets.is_empty() { value } else { to };
                 self.setting(to, Share(to, value));
             }
-            Operation::Drop => {
+            Operation::Drop | Operation::DropAs(_) => {
                 let [value] = self.in_slots(operands);
                 self.code.push(Discard(value));
             }

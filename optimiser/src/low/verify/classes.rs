@@ -165,7 +165,7 @@ impl Checker<'_> {
             }
             Box => (&[Number], Reference),
             Unbox { consumes: false } | Untag | Header | Prefetch | Walked | Forget => (&[Word, Number], Number),
-            Unbox { consumes: true } | SetRegister(_) | Duplicate | Drop => (&[Reference], Number),
+            Unbox { consumes: true } | SetRegister(_) | Duplicate | Drop | DropAs(_) => (&[Reference], Number),
             Store(_) => (&[Word, Reference], Word),
             Share => (&[Word, Word], Reference),
             Steal => (&[Reference, Number], Reference),

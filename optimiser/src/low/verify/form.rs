@@ -63,6 +63,7 @@ impl Form<'_> {
             Code(_) | Register(_) | Scratch | Literal(_) | SweepsSearches => (0, 1),
             Charge | SetRegister(_) | Free(_) | EndScratch | Duplicate | Drop | Forget | Prefetch => (1, 0),
             Lookup(_) | Box | Unbox { .. } | Tag | Untag | Load(_) | Header | Field(..) | Length | Reserve => (1, 1),
+            DropAs(header) => self.fields(header).map(|_| (1, 0))?,
             Store(_) => (2, 0),
             Walked => (operands.len().clamp(2, 3), 0),
             Binary(_) | Emit(_) | Steal | Below | FloatCompare(_) | Element(_) | TakeElement(_) => (2, 1),

@@ -67,13 +67,16 @@ struct Planner<'a> {
     layouts: &'a Layouts,
     forecast: &'a Forecast,
     held: FxHashMap<Value, Held>,
+    /// Whether the first turn is sure to reach the present block.
+    is_certain: bool,
     plan: Plan,
 }
 
 /// `body` has the blocks of an innermost loop, in order.
 pub fn plan(routine: &Routine, layouts: &Layouts, forecast: &Forecast, body: &[usize]) -> Option<Plan> {
     (body.iter().map(|it| 1 + routine.blocks[*it].instructions.len()).sum::<usize>() <= LARGEST).then_some(())?;
-    let mut this = Planner { routine, layouts, forecast, held: FxHashMap::default(), plan: Plan::default() };
+    let mut this =
+        Planner { routine, layouts, forecast, held: FxHashMap::default(), is_certain: true, plan: Plan::default() };
     let (zero, parameters) = (this.lane(Lane::Constant(0)), &routine.blocks[body[0]].parameters);
     let carried: Vec<_> = (0..parameters.len()).filter(|it| forecast.trend(parameters[*it].into()).is_none()).collect();
     for &position in &carried {
@@ -122,7 +125,9 @@ impl Planner<'_> {
                 false if let Some(edges) = entries.remove(&index) => self.join(edges)?,
                 false => continue,
             };
-            if self.forecast.path.contains(&index) {
+            let is_on_path = self.forecast.path.contains(&index);
+            self.is_certain = is_on_path && self.plan.sweep.stop.is_none();
+            if is_on_path {
                 edge.is_taken = one;
             }
             self.held.extend(block.parameters.iter().zip(&edge.arguments).filter_map(|(to, it)| Some((*to, (*it)?))));
@@ -261,6 +266,17 @@ impl Planner<'_> {
     }
 
     fn stream(&mut self, source: Source, index: Option<Operand>, stride: u32) -> Option<usize> {
+        // A sweep measures and reads a source on every turn. Behind a branch, its words may be those of another
+        // constructor, or of a slice that is out of range.
+        let is_array =
+            |array: Operand| self.routine.kind(array).cell_type().is_some_and(|it| !self.layouts.may_be_filler(it));
+        let is_real = match source {
+            _ if self.is_certain || self.plan.streams.iter().any(|known| known.source == source) => true,
+            Source::Carried(position) => is_array(self.forecast.start[position].into()),
+            Source::Array(array) => is_array(array),
+            Source::Text(_) => false,
+        };
+        is_real.then_some(())?;
         let index = match index.map(|index| self.forecast.trend(index)) {
             Some(Some(Trend { first, slope: 1 })) => Some(first),
             Some(_) => return None,
