@@ -69,6 +69,7 @@ pub enum Service {
 impl Machine<'_> {
     /// # Safety
     /// The words are what the service says that it takes.
+    #[inline(always)]
     pub unsafe fn serve(&mut self, service: Service, [first, second, third]: [u64; 3]) -> Result<u64, Stop> {
         let (header, x, y) = (Header(first as u32), f64::from_bits(first), f64::from_bits(second));
         let nothing = |()| 0;

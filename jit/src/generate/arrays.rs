@@ -3,7 +3,8 @@
 use cranelift::prelude::{InstBuilder, IntCC, MemFlagsData, Type, Value, types};
 use strc_optimiser::low::{Element, Operand};
 use strc_runtime::Service;
-use strc_runtime::sized::{CAPACITY, ITEMS, LENGTH};
+use strc_runtime::cell::Header;
+use strc_runtime::sized::{CAPACITY, ITEMS, LENGTH, small_array};
 
 use super::writer::{TRUSTED, When, block_arguments};
 use super::{WORD, Writer};
@@ -33,6 +34,39 @@ impl Writer<'_> {
             1 => self.builder.ins().istore8(TRUSTED, item, address, offset),
             _ => self.builder.ins().store(TRUSTED, item, address, offset),
         };
+    }
+
+    /// The usual cases of the services that a short array needs are in line.
+    pub(super) fn service(&mut self, service: Service, operands: &[Operand]) -> Value {
+        let words = self.operands(operands);
+        let ask = |this: &mut Self| {
+            let request = this.constant(service as i64);
+            [this.serve([request, words[0], words[1], words[2]])]
+        };
+        match (service, operands) {
+            _ if self.is_compact => ask(self)[0],
+            (Service::NewArray, &[Operand::Constant(header), size, _]) => {
+                let (header, shapes) = (Header(header as u32), &self.module.tables.shapes);
+                let known = if let Operand::Constant(size) = size { Some(size as u64) } else { None };
+                let Some((size, capacity)) = small_array(&shapes[header.shape()], known.unwrap_or(0)) else {
+                    return ask(self)[0];
+                };
+                let small = |this: &mut Self| {
+                    let array = this.allocate(size);
+                    [this.fill(array, Some(header), &[Operand::Constant(0), Operand::Constant(capacity as i64)])]
+                };
+                if known.is_some() {
+                    return small(self)[0];
+                }
+                let is_larger = self.builder.ins().icmp_imm_u(IntCC::UnsignedGreaterThan, words[1], capacity as i64);
+                self.either(is_larger, ask, small)[0]
+            }
+            (Service::Adopt, &[_, Operand::Constant(header), _]) => {
+                let is_shared = self.is_shared(words[0]);
+                self.fork(is_shared, true, ask, |this| [this.fill(words[0], Some(Header(header as u32)), &[])])[0]
+            }
+            _ => ask(self)[0],
+        }
     }
 
     pub(super) fn reserve(&mut self, array: Value) -> Value {

@@ -32,6 +32,11 @@ impl Writer<'_> {
         self.builder.ins().icmp_imm_u(IntCC::Equal, count, 1)
     }
 
+    pub(super) fn is_shared(&mut self, cell: Value) -> Value {
+        let is_unique = self.is_unique(cell);
+        self.builder.ins().icmp_imm_u(IntCC::Equal, is_unique, 0)
+    }
+
     /// Returns the new count.
     fn count(&mut self, cell: Value, change: i64) -> Value {
         let count = self.builder.ins().load(types::I32, TRUSTED, cell, COUNT);
@@ -48,7 +53,7 @@ impl Writer<'_> {
         []
     }
 
-    fn remove_reference(&mut self, cell: Value) -> [Value; 0] {
+    pub(super) fn remove_reference(&mut self, cell: Value) -> [Value; 0] {
         self.count(cell, -1);
         []
     }
@@ -64,7 +69,7 @@ impl Writer<'_> {
         if self.is_compact {
             return self.request(Service::Release as u64, value, value);
         }
-        self.if_cell(value, |this| this.drop_cell(value));
+        self.if_last_reference(value, |this| this.destroy(value));
     }
 
     pub(super) fn drop_as(&mut self, header: Header, value: Value) {
@@ -85,16 +90,19 @@ impl Writer<'_> {
         self.detour(is_immediate, when, [], then);
     }
 
-    fn drop_cell(&mut self, cell: Value) -> [Value; 0] {
-        let is_unique = self.is_unique(cell);
-        let destroy = |this: &mut Self| {
-            this.request(Service::Destroy as u64, cell, cell);
-            []
-        };
-        self.either(is_unique, destroy, |this| this.remove_reference(cell))
+    /// Gives up a reference to a value, unless it is the last to a cell: that is left to `then`.
+    pub(super) fn if_last_reference(&mut self, value: Value, then: impl FnOnce(&mut Self)) {
+        self.if_cell(value, |this| {
+            let is_unique = this.is_unique(value);
+            let last = |this: &mut Self| {
+                then(this);
+                []
+            };
+            this.either(is_unique, last, |this| this.remove_reference(value))
+        });
     }
 
-    fn allocate(&mut self, words: u32) -> Value {
+    pub(super) fn allocate(&mut self, words: u32) -> Value {
         if self.is_compact {
             let words = self.constant(words.into());
             return self.answer(Service::Allocate as u64, words, words);
@@ -199,8 +207,7 @@ impl Writer<'_> {
             }
             this.remove_reference(cell)
         };
-        let is_unique = self.is_unique(cell);
-        let is_shared = self.builder.ins().icmp_imm_u(IntCC::Equal, is_unique, 0);
+        let is_shared = self.is_shared(cell);
         self.either(is_shared, shared, unique);
     }
 

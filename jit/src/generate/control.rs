@@ -89,10 +89,15 @@ impl Writer<'_> {
         }
     }
 
-    fn check_stack(&mut self) {
+    pub(super) fn is_past_stack(&mut self) -> Value {
         let (pointer, limit) = (self.builder.ins().get_stack_pointer(WORD), self.register(register::STACK_LIMIT));
-        let is_past = self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit);
+        self.builder.ins().icmp(IntCC::UnsignedLessThan, pointer, limit)
+    }
+
+    fn check_stack(&mut self) {
+        let is_past = self.is_past_stack();
         self.detour(is_past, When::RarelyTrue, [], |this| {
+            let pointer = this.builder.ins().get_stack_pointer(WORD);
             this.request(OUT_OF_STACK, pointer, pointer);
             []
         });
@@ -126,6 +131,7 @@ impl Writer<'_> {
                 let results = self.checked(operator, operands);
                 return self.define(function, targets, &results);
             }
+            Operation::Serve(service) => self.service(service, operands),
             Operation::Sweep(index) => {
                 let operands = self.operands(operands);
                 let results = self.sweep(&self.module.sweeps[index as usize], &operands);
@@ -175,10 +181,6 @@ impl Writer<'_> {
             }
             Operation::Find => self.find(operands[0], operands[1], operands[2], operands[3]),
             Operation::Mismatch => self.mismatch(operands[0], operands[1], operands[2]),
-            Operation::Serve(service) => {
-                let request = self.constant(service as i64);
-                self.serve([request, operands[0], operands[1], operands[2]])
-            }
             Operation::Length => self.load(operands[0], LENGTH),
             Operation::Reserve => self.reserve(operands[0]),
             Operation::Code(function) => self.address(self.names.functions[function.0]),
@@ -308,7 +310,7 @@ impl Writer<'_> {
         }
     }
 
-    fn switch(&mut self, key: Value, cases: &[(u32, Block)], otherwise: Block) {
+    pub(super) fn switch(&mut self, key: Value, cases: &[(u32, Block)], otherwise: Block) {
         if cases.len() > FEW_KEYS {
             let mut switch = Switch::new();
             cases.iter().for_each(|(case, block)| switch.set_entry((*case).into(), *block));

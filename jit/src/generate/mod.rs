@@ -8,6 +8,7 @@ mod arithmetic;
 mod arrays;
 mod cells;
 mod control;
+mod destroy;
 mod floats;
 mod sinking;
 mod sweeps;
@@ -53,6 +54,7 @@ fn own_signature(target: &dyn TargetIsa, parameters: usize, results: usize) -> S
 pub struct Names {
     functions: Vec<FuncId>,
     serve: FuncId,
+    destroy: Option<FuncId>,
 }
 
 pub struct Generator<'a> {
@@ -83,8 +85,13 @@ impl<'a> Generator<'a> {
             let signature = own_signature(output.isa(), parameters, function.results);
             functions.push(output.declare_function(&format!("f{index}"), Linkage::Local, &signature)?);
         }
-        let serve = output.declare_function("serve", Linkage::Local, &signature(CallConv::PreserveAll, 0, 0))?;
-        let (names, context) = (Names { functions, serve }, output.make_context());
+        let keeps_all = signature(CallConv::PreserveAll, 0, 0);
+        let serve = output.declare_function("serve", Linkage::Local, &keeps_all)?;
+        let destroy = match destroy::is_needed(module) {
+            true => Some(output.declare_function("destroy", Linkage::Local, &keeps_all)?),
+            false => None,
+        };
+        let (names, context) = (Names { functions, serve, destroy }, output.make_context());
         Ok(Self { output, module, names, listing, context, scratch: FunctionBuilderContext::new() })
     }
 
@@ -105,6 +112,9 @@ impl<'a> Generator<'a> {
             writer.set_register(register::ANSWER, answer);
             writer.builder.ins().return_(&[]);
         })?;
+        if let Some(destroy) = self.names.destroy {
+            self.define(destroy, |writer, _| writer.destroyer())?;
+        }
         let entry = self.output.declare_function("entry", Linkage::Local, &signature(native, 2, 1))?;
         self.define(entry, |writer, arguments| {
             let outer = writer.builder.ins().get_pinned_reg(WORD);

@@ -244,7 +244,7 @@ impl<'a> Writer<'a> {
         let is_rare = matches!(when, When::RarelyTrue | When::RarelyFalse);
         let (side, join, usual) = (self.block(is_rare), self.block(false), block_arguments(&usual));
         match when {
-            When::RarelyTrue => self.builder.ins().brif(condition, side, &[], join, &usual),
+            When::True | When::RarelyTrue => self.builder.ins().brif(condition, side, &[], join, &usual),
             When::False | When::RarelyFalse => self.builder.ins().brif(condition, join, &usual, side, &[]),
         };
         self.path(side, is_rare, join, detour);
@@ -274,6 +274,7 @@ impl<'a> Writer<'a> {
 
 #[derive(Clone, Copy)]
 pub enum When {
+    True,
     False,
     RarelyFalse,
     RarelyTrue,

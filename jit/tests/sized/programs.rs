@@ -33,7 +33,7 @@ fn results(text: &str, lists: &[&[i64]]) -> Vec<String> {
 }
 
 /// How many instructions of the optimised program pass the test.
-pub fn count(text: &str, test: impl Fn(Operation) -> bool) -> usize {
+fn count(text: &str, test: impl Fn(Operation) -> bool) -> usize {
     let module = strc_optimiser::sized::compile(&core(text), &Options::default()).unwrap();
     let instructions = module.functions.iter().flat_map(|it| &it.blocks).flat_map(|it| &it.instructions);
     instructions.filter(|Instruction { operation, .. }| test(*operation)).count()
@@ -166,6 +166,12 @@ fn the_benchmarks_agree_on_small_inputs() {
         (include_str!("../../../benches/sized/life.str"), 5),
         (include_str!("../../../benches/sized/evaluator.str"), 2),
         (include_str!("../../../benches/sized/comprehension.str"), 12),
+        (include_str!("../../../benches/garbage/trees.str"), 2),
+        (include_str!("../../../benches/garbage/derivative.str"), 3),
+        (include_str!("../../../benches/garbage/versions.str"), 40),
+        (include_str!("../../../benches/garbage/vectors.str"), 9),
+        (include_str!("../../../benches/garbage/labels.str"), 120),
+        (include_str!("../../../benches/garbage/short_lists.str"), 9),
     ];
     for (text, n) in sized {
         assert!(agree(&core(text), &[vec![Value::Integer(n)]], 1_000_000)[0].result.is_ok());
@@ -236,6 +242,22 @@ fn a_deep_value_is_written_and_freed_with_no_recursion() {
         def wrap nest n = if n <= 0 then nest else wrap (Nest (push empty nest) n) (n - 1)
         def main (n : Int) : Nest = let Nest _ k = wrap (Nest empty 0) n in wrap (Nest empty k) n";
     assert_eq!(ends(text, true, 200_000, ROOMY).map(|words| words.len()), Ok(600_003));
+}
+
+#[test]
+fn freeing_takes_no_stack_that_is_not_paid_for_and_leaves_nothing() {
+    // Both fields of each node die with it, and the first is the deep one. The stack has 8 MiB to spare.
+    let comb = "data Tree = Leaf | Node Tree Tree
+        def comb tree n = if n <= 0 then tree else comb (Node tree (Node Leaf Leaf)) (n - 1)
+        def top tree = match tree with | Node (Node _ _) _ -> 1 | _ -> 0 end
+        def main (n : Int) : Int = top (comb Leaf n) + top (comb Leaf n)";
+    assert_eq!(ends(comb, true, 300_000, Limits { memory: 15 << 20, ..SMALL }), Ok(vec![2]));
+
+    let arrays = r#"import base.array
+        import base.text
+        def sizes k = array.size (array.make k k) + text.size (text.repeat k "abcdefg")
+        def main (n : Int) : Int = let rec go i sum = if i >= n then sum else go (i + 1) (sum + sizes (i % 100)) in go 0 0"#;
+    assert_eq!(ends(arrays, true, 30_000, Limits { memory: 1 << 17, ..SMALL }), Ok(vec![8 * 4950 * 300]));
 }
 
 #[test]

@@ -1,11 +1,11 @@
 //! Loops whose turns run side by side in vectors, against the reference evaluator.
 
 use fastrand::Rng;
-use strc_optimiser::low::Operation;
+use strc_kernel::sized::{Bound, Effort, Norms};
 use strc_sizes::reference::Value;
 
 use crate::oracle::agree;
-use crate::programs::{core, count, list};
+use crate::programs::{core, list};
 
 /// Each has the items as an array `a` of `Int`s, `f` of `Float`s and `b` of `Bool`s, and as a text `t`; `k` is an `Int`.
 const SWEPT: &[&str] = &[
@@ -73,9 +73,15 @@ fn runs(random: &mut Rng, sizes: &[usize]) -> Vec<Vec<Value>> {
 /// Whether it is swept. The engines must agree with the reference evaluator either way.
 fn check(body: &str, runs: &[Vec<Value>]) -> bool {
     println!("{body}");
-    let text = program(body);
-    agree(&core(&text), runs, 10_000_000);
-    count(&text, |operation| matches!(operation, Operation::Sweep(_))) > 0
+    let core = core(&program(body));
+    agree(&core, runs, 10_000_000);
+    // An executable may use only the vector instructions that every processor of its kind has.
+    let module = strc_optimiser::sized::compile(&core, &Default::default()).unwrap();
+    let (norms, bound) = (Norms::new(&core, &Effort::default()).unwrap(), Bound { sizes: vec![], terms: vec![] });
+    let signature = strc_host::sized_signature(&core, &norms, &bound);
+    strc_jit::object(&module, &signature).unwrap();
+    strc_jit::foreign_object("aarch64-unknown-linux-gnu", &module, &signature).unwrap();
+    !module.sweeps.is_empty()
 }
 
 #[test]

@@ -62,6 +62,17 @@ fn capacity_of(shape: &Shape, words: usize) -> u64 {
     }
 }
 
+/// The words of a new array. Even an empty one has room for an item, and for four if they are single words.
+fn first_words(shape: &Shape, capacity: u64) -> Result<usize, Stop> {
+    words_for(shape, capacity.max(if shape.stride <= 8 { 4 } else { 1 }))
+}
+
+/// The words and the capacity of a new array with room for so many items, if it is a small one.
+pub fn small_array(shape: &Shape, capacity: u64) -> Option<(u32, u64)> {
+    let words = first_words(shape, capacity).ok().filter(|words| *words <= LARGEST_SMALL as usize)?;
+    Some((words as u32, capacity_of(shape, words)))
+}
+
 fn layout_for(words: usize) -> Result<Layout, Stop> {
     Layout::from_size_align(PREFIX + 8 * words, 8).map_err(|_| Stop::Memory)
 }
@@ -76,13 +87,13 @@ impl<'a> Machine<'a> {
         &self.tables.shapes[header.shape()]
     }
 
-    /// An empty array with room for at least `capacity` items, and for one.
+    /// An empty array with room for at least `capacity` items.
     ///
     /// # Safety
     /// The header is that of an array.
     pub(crate) unsafe fn new_array(&mut self, header: Header, capacity: u64) -> Result<Cell, Stop> {
         let shape = self.shape(header);
-        let words = words_for(shape, capacity.max(1))?;
+        let words = first_words(shape, capacity)?;
         // SAFETY: a sized program has a list for each small size, and the new cell has these three words.
         unsafe {
             let array =

@@ -7,7 +7,8 @@ mod services;
 
 use nanoserde::{DeBin, SerBin};
 
-pub(crate) use arrays::{LARGEST_SMALL, Large, extend};
+pub use arrays::{LARGEST_SMALL, small_array};
+pub(crate) use arrays::{Large, extend};
 pub use services::bytes;
 pub(crate) use services::read_float;
 
