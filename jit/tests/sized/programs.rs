@@ -104,6 +104,17 @@ fn both_branches_of_a_recursion_borrow_their_scope() {
 }
 
 #[test]
+fn a_recursion_that_replaces_its_list_keeps_only_the_newest() {
+    let text = r"import base.list
+        def walk xs k = if k <= 0 then length xs
+          else if k % 3 == 0 then walk xs (k - 1) / 1
+          else if k % 3 == 1 then 1 - walk xs (k - 1)
+          else walk (map (\x. band (x + 1) 255) xs) (k - 1) / (0 - 1)
+        def main (n : Int) : Int = walk (range 0 10000) n";
+    assert_eq!(ends(text, true, 60, SMALL), Ok(vec![9980]));
+}
+
+#[test]
 fn an_item_outlives_its_place_in_an_array_that_something_still_holds() {
     let text = r"import base.array
         import base.list
