@@ -1,66 +1,23 @@
 //! From a checked program to code, and from code to a result.
 
-use std::fs;
-use std::path::Path;
+mod examples;
+
 use std::time::Duration;
 
 use criterion::{Criterion, criterion_group, criterion_main};
-use fastrand::Rng;
+use examples::{LIMITS, compile, example, programs};
 use strc_frontend::{Compiled, Source};
 use strc_jit::Jit;
-use strc_optimiser::{Module, Options};
-use strc_runtime::{Flat, Interrupt, Limits, Packed};
+use strc_optimiser::Options;
+use strc_runtime::{Flat, Packed};
 use strc_vm::Bytecode;
-
-const LIMITS: Limits = Limits { steps: u64::MAX, nodes: u64::MAX, memory: 1 << 32, interrupt: Interrupt::NEVER };
-
-fn check(text: String) -> Compiled {
-    let source = Source { name: "bench".into(), text };
-    strc_frontend::compile(source, "main", &|_| Err(String::new())).unwrap_or_else(|it| panic!("{it}"))
-}
-
-fn example(name: &str) -> Compiled {
-    check(fs::read_to_string(Path::new(env!("CARGO_MANIFEST_DIR")).join(format!("../examples/{name}.str"))).unwrap())
-}
-
-fn compile(compiled: &Compiled) -> Module {
-    strc_optimiser::compile(compiled.verified.program().unwrap(), &Options::default()).unwrap()
-}
-
-/// The examples of the race, on inputs that take a few milliseconds.
-fn programs() -> Vec<(&'static str, Vec<Packed>)> {
-    let bits = |seed| Packed::Word(Rng::with_seed(seed).choose_multiple([0, 1].repeat(300), 300));
-    let text = |length, seed| {
-        let mut rng = Rng::with_seed(seed);
-        Packed::Bytes((0..length).map(|_| *rng.choice(b"etaoinshrdlu  \n").unwrap()).collect())
-    };
-    let numbers = |length| {
-        let mut rng = Rng::with_seed(1);
-        Packed::Sequence { length, items: (0..length).map(|_| rng.i64(0..1_000_000)).collect() }
-    };
-    vec![
-        ("pure/counter", vec![Packed::Nat(700), Packed::Nat(701)]),
-        ("pure/add", vec![bits(1), bits(2)]),
-        ("wc", vec![text(2 << 20, 1)]),
-        ("crc32", vec![text(1 << 20, 1)]),
-        ("insertion_sort", vec![numbers(3_000)]),
-        ("merge_sort", vec![numbers(50_000)]),
-        ("edit_distance", vec![text(1_500, 1), text(1_500, 2)]),
-        ("primes", vec![Packed::Nat(100_000)]),
-        ("tree_set", vec![numbers(50_000)]),
-    ]
-}
 
 fn running(criterion: &mut Criterion) {
     for (name, arguments) in programs() {
         let module = compile(&example(name));
         let (bytecode, jit) = (Bytecode::new(&module), Jit::new(&module).unwrap());
-        let uncounted = Jit::new(&module.without_steps()).unwrap();
         criterion.bench_function(&format!("vm/{name}"), |it| it.iter(|| bytecode.run(&arguments, LIMITS).unwrap()));
-        for (engine, code) in [("jit", &jit), ("jit_uncounted", &uncounted)] {
-            criterion
-                .bench_function(&format!("{engine}/{name}"), |it| it.iter(|| code.run(&arguments, LIMITS).unwrap()));
-        }
+        criterion.bench_function(&format!("jit/{name}"), |it| it.iter(|| jit.run(&arguments, LIMITS).unwrap()));
     }
 }
 
