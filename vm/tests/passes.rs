@@ -96,7 +96,7 @@ def main (n : Nat) : Int =
     batches_add_up_their_sums_over_bytes_in_one_word: "batches",
         r"def main (text : Bytes) : (Int, Int) =
   text (\c next spaces total. next (if c == ' ' || c >= 9 && c <= 13 then spaces + 1 else spaces) (total + c)) (\spaces total. (spaces, total)) 0 0",
-        ["a b c d e f g h i"] => "(8, 1165)";
+        ["a b c d e f g h i j k l m n o p q r"] => "(17, 2443)";
     batches_of_an_automaton_are_tables: "batches",
         r"def flip (carry : Bool) (bit : Bool) : Bool = if carry then (if bit then False else True) else bit
 def main (n : Nat) : (Bool, Bool, Bool, Bool, Bool) =

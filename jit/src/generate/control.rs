@@ -208,6 +208,10 @@ impl Writer<'_> {
                     Operation::Free(words) => self.free(operands[0], words),
                     Operation::EndScratch => {}
                     Operation::Walked => self.walked(operands),
+                    // A store needs its operand. Nothing waits in these registers inside a block that has no call.
+                    Operation::Hold => (register::RESULTS..register::argument(0))
+                        .zip(operands)
+                        .for_each(|(to, it)| self.set_register(to, *it)),
                     Operation::Prefetch => self.prefetch(operands[0]),
                     Operation::DropAs(header) => self.drop_as(header, operands[0]),
                     Operation::Drop => self.drop_value(operands[0]),

@@ -26,11 +26,10 @@ struct Lane {
     terms: Vec<(usize, usize)>,
 }
 
-pub fn pack_sums(function: &mut Function, batch: &mut Block, tables: &mut Tables) {
-    let Some((bytes, lanes)) = lanes(batch, tables).into_iter().find(|(_, lanes)| lanes.len() > 1) else { return };
-    if tables.lookups.len() >= MOST_TABLES {
-        return;
-    }
+/// Returns whether there were any to pack.
+pub fn pack_sums(function: &mut Function, batch: &mut Block, tables: &mut Tables) -> bool {
+    let packable = lanes(batch, tables).into_iter().find(|(_, lanes)| lanes.len() > 1);
+    let Some((bytes, lanes)) = packable.filter(|_| tables.lookups.len() < MOST_TABLES) else { return false };
     let lanes = &lanes[..lanes.len().min(64 / LANE_BITS)];
     let entry = |byte: usize| lanes.iter().rev().fold(0, |word: i64, lane| word << LANE_BITS | lane.entries[byte]);
     let table = tables.add_lookup(&(0..256).map(entry).collect::<Vec<_>>());
@@ -38,11 +37,17 @@ pub fn pack_sums(function: &mut Function, batch: &mut Block, tables: &mut Tables
         batch.instructions[*instruction].operands[*position] = Constant(0);
     }
     // The totals are whole only at the end, so what they are charged to must wait.
-    let mut code = take(&mut batch.instructions);
-    let charges: Vec<_> = code.extract_if(.., |it| it.operation == Operation::Charge).collect();
+    let charges: Vec<_> = batch.instructions.extract_if(.., |it| it.operation == Operation::Charge).collect();
+    let (mut code, mut packed) = (Vec::new(), Constant(0));
+    for instruction in take(&mut batch.instructions) {
+        let byte = instruction.targets.first().copied().filter(|target| bytes.contains(target));
+        code.push(instruction);
+        if let Some(byte) = byte {
+            let entry = function.push_raw(&mut code, Operation::Lookup(table), &[byte.into()]);
+            packed = function.push_raw(&mut code, Operation::Binary(Add), &[packed, entry.into()]).into();
+        }
+    }
     let mut add = |operation, operands: &[Operand]| Operand::from(function.push_raw(&mut code, operation, operands));
-    let looked_up: Vec<_> = bytes.iter().map(|byte| add(Operation::Lookup(table), &[(*byte).into()])).collect();
-    let packed = looked_up[1..].iter().fold(looked_up[0], |sum, it| add(Operation::Binary(Add), &[sum, *it]));
     let mut wholes = FxHashMap::default();
     for (index, lane) in lanes.iter().enumerate() {
         let shifted = add(Operation::Binary(ShiftRight), &[packed, Constant((index * LANE_BITS) as i64)]);
@@ -63,6 +68,7 @@ pub fn pack_sums(function: &mut Function, batch: &mut Block, tables: &mut Tables
     });
     batch.instructions = code;
     aliases.apply(std::slice::from_mut(batch));
+    true
 }
 
 /// The sums that only the block's exit and its charges read, by the bytes that they treat alike.

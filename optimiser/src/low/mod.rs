@@ -11,6 +11,7 @@ mod charges;
 mod counts;
 mod flags;
 pub(crate) mod graph;
+mod holds;
 mod inline;
 mod lanes;
 mod liveness;

@@ -66,6 +66,8 @@ pub enum Operation {
     Forget,
     /// A hint that the cell of a value, if it has one, is wanted soon.
     Prefetch,
+    /// A hint that its operands are best computed by now.
+    Hold,
     /// See [`Service::Steal`](strc_runtime::Service::Steal).
     Steal,
     Call(Callee),

@@ -107,7 +107,7 @@ impl Assembler<'_> {
                 (self.known.last, self.known.last_float) = (None, None);
                 self.receive(targets, 0);
             }
-            Operation::Prefetch => {}
+            Operation::Prefetch | Operation::Hold => {}
             Operation::Call(_) | Operation::Poll => unreachable!("the assembler of blocks does these"),
             Operation::Unpack(_)
             | Operation::Forget

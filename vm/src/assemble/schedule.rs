@@ -55,7 +55,7 @@ pub fn schedule(function: &mut Function, entries: &[u32]) {
         for instruction in std::mem::take(&mut block.instructions).into_iter().rev() {
             let operation = instruction.operation;
             let home = match instruction.targets.first().map(|target| users[target.index()]) {
-                _ if operation == Operation::Prefetch => continue,
+                _ if matches!(operation, Operation::Prefetch | Operation::Hold) => continue,
                 Some(Users::None) if is_pure(operation) || only_reads(operation) => continue,
                 Some(Users::Block(user)) if is_step(&instruction) && roots[user] == roots[index] => user,
                 _ => index,

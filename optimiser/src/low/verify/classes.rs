@@ -156,7 +156,7 @@ impl Checker<'_> {
             Register(_) | SetRegister(_) | Store(_) if self.module.tables.sized.is_some() => (&[Word; 2], Word),
             Release(header) => (&[vec![Reference], self.fields(header)].concat(), Word),
             Free(words) => (&[Sort::Husk(words)], Word),
-            Load(_) => (&[], Word),
+            Load(_) | Hold => (&[], Word),
             // This is how a reference is lent, and how the address of a hole is found.
             Binary(Operator::Add) if matches!(operands[1], Operand::Constant(_)) => (&[Word], Number),
             Emit(self::Item::Value) => (&[Reference, Number], Number),

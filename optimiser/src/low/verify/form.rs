@@ -60,6 +60,7 @@ impl Form<'_> {
         require(exists, Flaw::Unknown)?;
         let counts = match *operation {
             Poll => (0, 0),
+            Hold => (operands.len(), 0),
             Code(_) | Register(_) | Scratch | Literal(_) | SweepsSearches => (0, 1),
             Charge | SetRegister(_) | Free(_) | EndScratch | Duplicate | Drop | Forget | Prefetch => (1, 0),
             Lookup(_) | Box | Unbox { .. } | Tag | Untag | Load(_) | Header | Field(..) | Length | Reserve => (1, 1),
