@@ -5,6 +5,7 @@ use std::fmt::{self, Debug, Formatter};
 use super::Expression;
 use crate::state::State;
 
+/// The index of a word in a frame.
 #[derive(Clone, Copy, PartialEq, Eq, Hash)]
 pub struct Slot(pub u32);
 
