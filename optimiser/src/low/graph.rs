@@ -99,6 +99,14 @@ pub fn absorb(function: &mut Function, block: usize, length: usize, entries: &[u
     }
 }
 
+/// Appends to each block all those that only it jumps to, and tidies.
+pub fn merge_blocks(function: &mut Function) {
+    let (entries, mut aliases) = (entries(function), Aliases::default());
+    (0..function.blocks.len()).for_each(|block| absorb(function, block, usize::MAX, &entries, &mut aliases));
+    aliases.apply(&mut function.blocks);
+    tidy(function);
+}
+
 /// Puts the blocks in order, and removes those that are never reached and the instructions that are never needed.
 pub fn tidy(function: &mut Function) {
     sort(function);

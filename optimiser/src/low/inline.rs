@@ -5,7 +5,7 @@
 
 use std::mem::take;
 
-use super::graph::{Aliases, absorb, entries, tidy};
+use super::graph::merge_blocks;
 use super::{Block, Callee, Exit, Function, FunctionId, Instruction, Operation, Transfer, Value, operands};
 use crate::Few;
 
@@ -43,10 +43,7 @@ pub fn inline_small_functions(functions: &mut [Function]) {
             growth += size(callee);
         }
         if growth > 0 {
-            let (entries, mut aliases) = (entries(function), Aliases::default());
-            (0..function.blocks.len()).for_each(|block| absorb(function, block, usize::MAX, &entries, &mut aliases));
-            aliases.apply(&mut function.blocks);
-            tidy(function);
+            merge_blocks(function);
         }
     }
 }

@@ -36,6 +36,7 @@ use rustc_hash::FxHashMap;
 use strc_runtime::Tables;
 use strc_runtime::sized::Cause;
 
+pub use graph::entries;
 pub use liveness::{Live, live_in_blocks, live_on_entry};
 pub use operation::{Element, FloatOperator, Operation};
 pub use sweep::{LONGEST_SWEEP, Lane, Sweep};

@@ -2,7 +2,7 @@
 
 use rustc_hash::FxHashMap;
 
-use super::graph::{Aliases, absorb, entries, tidy};
+use super::graph::{entries, merge_blocks};
 use super::{Block, Class, Function, LOOP_HEAD};
 
 const TURNS: usize = 4;
@@ -33,8 +33,5 @@ pub fn unroll(function: &mut Function) {
             function.blocks.push(block);
         }
     }
-    let (entries, mut aliases) = (entries(function), Aliases::default());
-    (0..function.blocks.len()).for_each(|block| absorb(function, block, usize::MAX, &entries, &mut aliases));
-    aliases.apply(&mut function.blocks);
-    tidy(function);
+    merge_blocks(function);
 }

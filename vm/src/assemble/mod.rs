@@ -31,7 +31,7 @@ mod operations;
 mod schedule;
 mod slots;
 
-use strc_optimiser::low::{Function, Module, Operand, live_on_entry, values};
+use strc_optimiser::low::{Block, Function, Module, Operand, entries, live_on_entry};
 
 use crate::code::Code;
 use crate::instructions::{
@@ -53,9 +53,9 @@ pub fn assemble(module: &Module) -> Code {
     code.push(Finish);
     code.margin = 2 * caller.slots as usize;
     for (index, original) in module.functions.iter().enumerate() {
-        let mut entries = vec![0; original.blocks.len()];
-        entries[0] = 1;
-        original.blocks.iter().flat_map(|block| &block.exit.targets).for_each(|target| entries[*target] += 1);
+        let mut entries = entries(original);
+        // The call enters the first block.
+        entries[0] += 1;
         let mut arranged = original.clone();
         offsets::absorb(&mut arranged);
         schedule::schedule(&mut arranged, &entries);
@@ -64,8 +64,8 @@ pub fn assemble(module: &Module) -> Code {
             Err(_) => (original, live_on_entry(original, |_| true).expect("compiling has checked the limit")),
         };
         let mut uses = vec![0; function.classes.len()];
-        let operands: Vec<_> = function.blocks.iter().flat_map(|block| block.operands()).collect();
-        values(&operands).for_each(|value| uses[value.index()] += 1);
+        let operands = function.blocks.iter().flat_map(Block::operands);
+        operands.filter_map(Operand::value).for_each(|value| uses[value.index()] += 1);
         let slots = slots::allocate(function, &live, &uses);
         code.margin = code.margin.max(slots.reach as usize);
         let labels = (0..entries.len()).map(|it| if it == 0 { code.functions[index] } else { code.label() }).collect();
@@ -92,7 +92,7 @@ struct Assembler<'a> {
     /// By value.
     uses: Vec<u32>,
     /// By block.
-    entries: Vec<u32>,
+    entries: Vec<usize>,
     labels: Vec<Label>,
     known: Known,
     /// The newest jump to a block, and the length of the code just after it.

@@ -35,7 +35,7 @@ enum Users {
 }
 
 /// `entries` tells how many ways lead to each block.
-pub fn schedule(function: &mut Function, entries: &[u32]) {
+pub fn schedule(function: &mut Function, entries: &[usize]) {
     // Blocks with one root are a tree of branches, so none of them runs more often than those above it.
     let mut roots: Vec<_> = (0..function.blocks.len()).collect();
     for (index, block) in function.blocks.iter().enumerate() {
